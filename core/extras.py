@@ -1,0 +1,16 @@
+"""Optional packages, imported when first needed."""
+
+import importlib
+from types import ModuleType
+
+from stochnet.core.errors import InputError
+
+
+def optional_import(module: str, *, package: str, needed_for: str) -> ModuleType:
+    """Import `module`, or say which `package` to install."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        if error.name is None or not f"{module}.".startswith(f"{error.name}."):
+            raise
+        raise InputError(f"{needed_for} needs {package}; run: pip install {package}") from None
