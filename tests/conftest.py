@@ -1,6 +1,6 @@
 import pytest
 
-from stochnet.cli import plugins
+from stochnet import plugins
 from stochnet.core import registry
 
 

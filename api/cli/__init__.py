@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import click
 
 from stochnet.cli import exit_codes
-from stochnet.cli.plugins import fault_in_plugin
 from stochnet.cli.verbs import stochnet
 from stochnet.core.errors import InfeasibleError, SolverError, StochnetError
+from stochnet.plugins import fault_in_plugin
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import click
 
-from stochnet.cli.plugins import load_plugins, plugin_paths
 from stochnet.core.errors import InputError
+from stochnet.plugins import load_plugins, plugin_paths
 
 F = TypeVar("F", bound=Callable[..., Any])
 
