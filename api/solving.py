@@ -57,7 +57,7 @@ def solve(
     options |= warm
     limit = math.inf if time_limit is None else time_limit
     if (cases := problem.cases()) is None:
-        return _attempt(known[method], Run(problem, limit, seed, solver), options)
+        return attempt(known[method], Run(problem, limit, seed, solver), options)
 
     curve, whole = Curve(), Run(problem, limit)
     for done, case in enumerate(cases):
@@ -66,14 +66,15 @@ def solve(
         if method == "auto" and curve and curve[-1].plan is not None:
             with suppress(PlanError):  # so that a search cut short makes no dip in the curve
                 run.offer(curve[-1].plan)
-        curve.append(_attempt(known[method], run, dict(options)))
+        curve.append(attempt(known[method], run, dict(options)))
         curve[-1].details.setdefault("budget", getattr(case, "budget", math.nan))
         if curve[-1].interrupted:
             break
     return curve
 
 
-def _attempt(method: Method, run: Run, options: dict[str, Any]) -> Result:
+def attempt(method: Method, run: Run, options: dict[str, Any]) -> Result:
+    """Run one method, and turn whatever it handed in into a result."""
     problem, infeasible = run.problem, False
     with showing_progress(method.name, run):
         try:
@@ -97,6 +98,7 @@ def _attempt(method: Method, run: Run, options: dict[str, Any]) -> Result:
             "infeasible",
             seconds=run.elapsed,
             notes=run.notes,
+            problem=problem,
         )
     return _result(method.name, run)
 
@@ -130,9 +132,10 @@ def _carry_out(method: Method, run: Run, options: dict[str, Any]) -> None:
             raise InputError(f"the method {method.name} takes no option {name!r}{takes}")
     run.problem.check_feasible()
 
-    if to_relax is not None:
-        if "relaxation" in options:
-            raise InputError("give model= or relaxation=, not both")
+    if to_relax is not None and "relaxation" in options:
+        raise InputError("give model= or relaxation=, not both")
+    needs_one = any(p.name == "relaxation" and p.default is p.empty for p in parameters)
+    if to_relax is not None or (needs_one and "relaxation" not in options):
         from stochnet.models.methods import solve_relaxation
 
         options["relaxation"] = solve_relaxation(run.problem, run, model=to_relax)
@@ -195,7 +198,7 @@ def _result(method: str, run: Run) -> Result:
             bound = value
         else:
             run.note(f"the method's bound {bound:g} is dropped: its own plan disproves it")
-            bound = None
+            run.details["disproved_bound"], bound = bound, None
     run.bound = bound
 
     status: Status

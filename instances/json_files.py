@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from stochnet.core import registry
-from stochnet.core.errors import InputError, listing
+from stochnet.core.errors import InputError, listing, located
 from stochnet.core.jsonable import to_jsonable, tupled
-from stochnet.core.problem import Problem
+from stochnet.core.problem import FrozenProblem, Problem
 from stochnet.core.result import Result
 from stochnet.instances.catalogue import Source, reader
+from stochnet.problems.positions import checked_positions, placed, positions_of
 
 INSTANCE_FORMAT, INSTANCE_VERSION = "stochnet-instance", 1
 PLAN_FORMAT, PLAN_VERSION = "stochnet-plan", 1
@@ -23,7 +24,10 @@ class SavedPlan(NamedTuple):
 
 def instance_text(problem: Problem) -> str:
     header = {"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION, "kind": problem.kind}
-    return _dump(header | to_jsonable(problem.to_json()))
+    body = problem.to_json()
+    if isinstance(problem, FrozenProblem) and (positions := positions_of(problem)):
+        body = body | {"positions": [(node, x, y) for node, (x, y) in positions.items()]}
+    return _dump(header | to_jsonable(body))
 
 
 def plan_text(result: Result) -> str:
@@ -40,11 +44,16 @@ def read_instance(source: Source) -> Problem:
     data = _object(load(source.text))
     if data.get("format") == PLAN_FORMAT:
         raise InputError("this is a plan, not an instance")
-    _check_header(data, INSTANCE_FORMAT, INSTANCE_VERSION)
+    check_header(data, INSTANCE_FORMAT, INSTANCE_VERSION)
     if "kind" not in data:
         raise InputError("missing key 'kind'")
     body = {key: item for key, item in data.items() if key not in ("format", "version", "kind")}
-    return registry.find_kind(data["kind"]).from_json(body)
+    kind = registry.find_kind(data["kind"])
+    if not issubclass(kind, FrozenProblem) or "positions" not in body:  # a user's keys are theirs
+        return kind.from_json(body)
+    with located("positions"):
+        positions = checked_positions(body.pop("positions"))
+    return placed(kind.from_json(body), positions)
 
 
 def read_plans(source: Source, problem: Problem) -> list[SavedPlan]:
@@ -54,7 +63,7 @@ def read_plans(source: Source, problem: Problem) -> list[SavedPlan]:
         results = data
     else:
         if "format" in _object(data) or "version" in data:
-            _check_header(data, PLAN_FORMAT, PLAN_VERSION)
+            check_header(data, PLAN_FORMAT, PLAN_VERSION)
         if "plan" in data:
             results = (data,)
         elif "format" in data and isinstance(data.get("results"), tuple):
@@ -78,7 +87,7 @@ def read_plans(source: Source, problem: Problem) -> list[SavedPlan]:
     return plans
 
 
-def _check_header(data: dict[str, Any], name: str, latest: int) -> None:
+def check_header(data: dict[str, Any], name: str, latest: int) -> None:
     if data.get("format", name) != name:
         raise InputError(f"the format is {data['format']!r}, not {name!r}")
     version = data.get("version")

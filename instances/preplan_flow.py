@@ -9,6 +9,7 @@ from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generato
 from stochnet.instances.random_graphs import random_probabilities, road_network
 from stochnet.instances.text import MOST_NODES, lines
 from stochnet.problems.arcs import Arcs
+from stochnet.problems.positions import placed
 from stochnet.problems.preplan_flow import PreplanFlow
 
 add_flags(Flag("integer", "Buy capacity in whole units.", bool))
@@ -61,4 +62,5 @@ def generate(rng: np.random.Generator, size: Size) -> PreplanFlow:
     links = [(source, sink, direct, None, 0, 2.0) for source, sink in commodities]
     demands = rng.integers(0, 9, (n_scenarios, n_commodities)).tolist()
     scenarios = zip(random_probabilities(rng, n_scenarios), demands, strict=True)
-    return PreplanFlow(Arcs(range(n_nodes), [*arcs, *links]), commodities, scenarios)
+    network = placed(Arcs(range(n_nodes), [*arcs, *links]), roads.positions)
+    return PreplanFlow(network, commodities, scenarios)

@@ -7,6 +7,7 @@ import numpy as np
 from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.random_graphs import random_probabilities, road_network
+from stochnet.problems.positions import placed
 from stochnet.problems.preplan_vertex_cover import IndependentCover, PreplanVertexCover
 from stochnet.problems.submodular_cover import SubmodularVertexCover
 
@@ -22,7 +23,7 @@ def generate(rng: np.random.Generator, size: Size) -> PreplanVertexCover:
         for probability in random_probabilities(rng, n_scenarios)
     ]
     weights = dict(enumerate(rng.integers(5, 16, n_nodes).tolist()))
-    return PreplanVertexCover(weights, scenarios, inflation=1.8)
+    return placed(PreplanVertexCover(weights, scenarios, inflation=1.8), network.positions)
 
 
 @recast(SubmodularVertexCover, PreplanVertexCover)
@@ -40,4 +41,5 @@ def with_independent_edges(
         if not isinstance(cost, float):
             raise InputError(f"the cost of node {node!r} is a set function, not a number")
     weights = dict(zip(problem.nodes, problem.costs, strict=True))
-    return IndependentCover(weights, probability, inflation, edges=problem.edges)
+    cover = IndependentCover(weights, probability, inflation, edges=problem.edges)
+    return placed(cover, problem.positions)

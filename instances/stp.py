@@ -5,9 +5,10 @@ import re
 from stochnet.core.errors import InputError, listing, located
 from stochnet.core.problem import Problem
 from stochnet.instances.catalogue import Source, reader
-from stochnet.instances.text import MOST_NODES, Line, lines
+from stochnet.instances.text import MOST_NODES, Line, lines, positions_in
 from stochnet.problems.checks import distribution
 from stochnet.problems.network import Network
+from stochnet.problems.positions import Positions, placed
 from stochnet.problems.prize_steiner import PrizeCollectingSteiner
 from stochnet.problems.steiner import Steiner
 from stochnet.problems.stochastic_steiner import Scenario, StochasticSteiner
@@ -55,7 +56,9 @@ class _Lines:
                 raise line.error(
                     f"Steiner files with {_OTHER_PROBLEMS[line.key]} are not supported"
                 )
-            elif line.key in _DATA_KEYS.get(section or "", ()):
+            elif line.key in _DATA_KEYS.get(section or "", ()) or (
+                section == "coordinates" and line.key == "dd"
+            ):
                 self._by_key.setdefault(line.key, []).append(line)
             elif section not in _REMARK_SECTIONS and line.key in ("tp", "rootp"):
                 raise line.error(f"a {line.words[0]} line belongs in the section Terminals")
@@ -101,7 +104,7 @@ def read_stp(source: Source) -> Problem:
         line.expect("E u v cost")
         u, v = line.integer(1, "a node", 1, n), line.integer(2, "a node", 1, n)
         edges.append((u, v, line.real(3, f"the cost of edge ({u}, {v})")))
-    network = Network(range(1, n + 1), edges)
+    network = placed(Network(range(1, n + 1), edges), _positions(data, n))
     has_scenarios = any(data.all(key) for key in ("Scenarios", "SP", "SE", "ST"))
     if prize_lines := data.all("TP") + data.all("RootP"):
         if has_scenarios:
@@ -115,6 +118,12 @@ def read_stp(source: Source) -> Problem:
         line.expect("T node")
         terminals.append(line.integer(1, "a terminal", 1, n))
     return Steiner(network, terminals)
+
+
+def _positions(data: _Lines, n_nodes: int) -> Positions:
+    """Coordinates only serve pictures, so a section that is incomplete is passed over."""
+    positions = positions_in(data.all("DD"), skip=1)
+    return positions if positions.keys() == set(range(1, n_nodes + 1)) else {}
 
 
 def _prize_collecting(data: _Lines, network: Network) -> PrizeCollectingSteiner:

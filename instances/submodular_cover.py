@@ -10,6 +10,7 @@ from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
 from stochnet.instances.random_graphs import road_network
 from stochnet.instances.text import MOST_NODES, Line, lines
+from stochnet.problems.positions import placed
 from stochnet.problems.submodular_cover import SubmodularSetCover, SubmodularVertexCover
 
 add_flags(
@@ -95,7 +96,8 @@ def generate_set_cover(rng: np.random.Generator, size: Size) -> SubmodularSetCov
 def generate_vertex_cover(rng: np.random.Generator, size: Size) -> SubmodularVertexCover:
     """A planar graph, each of whose edges is active with a chance of its own."""
     n_nodes = 14 if size == "small" else 1000
-    edges = road_network(rng, n_nodes)[0].edges
+    roads, _ = road_network(rng, n_nodes)
+    edges = roads.edges
     costs = dict(enumerate(rng.integers(10, 21, n_nodes).tolist()))
     chances = zip(edges, rng.uniform(0.2, 0.9, len(edges)).round(2).tolist(), strict=True)
-    return SubmodularVertexCover(edges, costs, probability=dict(chances))
+    return placed(SubmodularVertexCover(edges, costs, probability=dict(chances)), roads.positions)

@@ -6,7 +6,7 @@ import os
 import re
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -116,6 +116,19 @@ def lines(text: str) -> Iterator[Line]:
     for number, line in enumerate(text.split("\n"), 1):
         if words := line.split():
             yield Line(number, words)
+
+
+def positions_in(rows: Iterable[Line], skip: int = 0) -> dict[Hashable, tuple[float, float]]:
+    """Read ``node x y`` after `skip` words of each line. If one is faulty, return nothing."""
+    positions: dict[Hashable, tuple[float, float]] = {}
+    try:
+        for line in rows:
+            line.expect("key " * skip + "node x y")
+            x, y = (line.real(skip + axis, "a coordinate", signed=True) for axis in (1, 2))
+            positions[line.integer(skip, "a node", 0, MOST_NODES)] = x, y
+    except InputError:
+        return {}
+    return positions
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from stochnet.core.arrays import Floats, frozen
 from stochnet.core.errors import InputError, PlanError, located
 from stochnet.problems import checks
 from stochnet.problems.network import Nodes, check_networkx
+from stochnet.problems.positions import Placed, placed, positions_of
 
 Amounts = tuple[tuple[Any, ...], ...]
 """Entries ``(u, v, amount)``. The k-th parallel arc after the first is ``(u, v, amount, k)``."""
@@ -16,7 +17,7 @@ Amounts = tuple[tuple[Any, ...], ...]
 _OPTIONAL = ["capacity", "lower", "inflation"]
 
 
-class Arcs:
+class Arcs(Placed):
     """Arcs in the order given. Parallel arcs stay apart, since each has its own capacity."""
 
     def __init__(self, nodes: Iterable[Hashable], arcs: Iterable[Any]) -> None:
@@ -48,7 +49,7 @@ class Arcs:
         for u, v, data in graph.edges(data=True):
             cost = 1.0 if weight is None else checks.attribute(data, weight, f"arc {(u, v)!r}")
             arcs.append((u, v, cost, *(data.get(name) for name in _OPTIONAL)))
-        return cls(graph.nodes, arcs)
+        return placed(cls(graph.nodes, arcs), positions_of(graph))
 
     def __len__(self) -> int:
         return len(self.pairs)

@@ -10,6 +10,7 @@ from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
 from stochnet.core.graphs.arrays import Graph, build_graph
 from stochnet.problems import checks
+from stochnet.problems.positions import Placed, placed, positions_of
 
 Edge = tuple[Hashable, Hashable]
 
@@ -57,7 +58,7 @@ def check_networkx(graph: Any, *, directed: bool) -> None:
         raise InputError(f"this kind needs {wanted} graph; see graph.{remedy}()")
 
 
-class Network:
+class Network(Placed):
     """An undirected graph with edge costs.
 
     Self-loops are dropped. Parallel edges become one, which costs what the cheapest of them does.
@@ -96,7 +97,7 @@ class Network:
             (u, v, 1.0 if weight is None else checks.attribute(data, weight, f"edge {(u, v)!r}"))
             for u, v, data in graph.edges(data=True)
         ]
-        return cls(graph.nodes, edges)
+        return placed(cls(graph.nodes, edges), positions_of(graph))
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:

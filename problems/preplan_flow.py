@@ -22,6 +22,7 @@ from stochnet.core.jsonable import check_keys
 from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.arcs import Amounts, Arcs
+from stochnet.problems.positions import placed
 
 MOST_SCENARIOS = 100_000
 
@@ -156,7 +157,8 @@ class PreplanFlow(FrozenProblem):
         if inflation is not None:
             data["inflation"] = inflation
             data["arcs"] = [arc | {"inflation": None} for arc in data["arcs"]]
-        return self.from_json(data | ({} if integer is None else {"integer": integer}))
+        changed = self.from_json(data | ({} if integer is None else {"integer": integer}))
+        return placed(changed, self.network.positions)
 
     def to_json(self) -> dict[str, Any]:
         labels = self.network.nodes.labels

@@ -12,6 +12,7 @@ from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks, distances
 from stochnet.problems.metric import Metric, examine
 from stochnet.problems.network import Network, Nodes
+from stochnet.problems.positions import Placed, placed
 
 Assignment = tuple[tuple[Hashable, Hashable], ...]
 """(client, facility) pairs."""
@@ -26,7 +27,7 @@ _LAYOUTS = {
 }
 
 
-class Sites:
+class Sites(Placed):
     """Facilities with opening costs, clients with demands, and the distances between them.
 
     `facilities` maps labels to opening costs, and `clients` maps labels to demands; a plain list of
@@ -48,7 +49,8 @@ class Sites:
         self.distance: Floats = frozen(distances.checked(table, self._facilities, self._clients))
         """Facilities × clients, per unit of demand; ∞ where the pair is not allowed."""
         self._is_metric = assume_metric
-        self._geometry: dict[str, Any] | None = None
+        self.geometry: dict[str, Any] | None = None
+        """The points or the graph that the distances come from, as in the JSON format."""
 
     @classmethod
     def from_coordinates(
@@ -63,7 +65,7 @@ class Sites:
             1.0 if clients is None else clients, client_points, "client"
         )
         sites = cls(opening, distances.euclidean(here, there), demand, assume_metric=True)
-        sites._geometry = {"facility_points": here.tolist(), "client_points": there.tolist()}
+        sites.geometry = {"facility_points": here.tolist(), "client_points": there.tolist()}
         return sites
 
     @classmethod
@@ -81,8 +83,8 @@ class Sites:
         here = network.nodes.numbers(list(facilities), "facility")
         there = network.nodes.numbers(list(clients), "client")
         sites = cls(facilities, distances.along(network, here, there), clients, assume_metric=True)
-        sites._geometry = network.to_json()
-        return sites
+        sites.geometry = network.to_json()
+        return placed(sites, network.positions)
 
     @cached_property
     def cost(self) -> Floats:
@@ -150,8 +152,8 @@ class Sites:
             "facilities": list(zip(self.facilities, self.opening.tolist(), strict=True)),
             "clients": list(zip(self.clients, self.demand.tolist(), strict=True)),
         }
-        if self._geometry is not None:
-            return data | self._geometry
+        if self.geometry is not None:
+            return data | self.geometry
         data["distances"] = np.where(
             np.isinf(self.distance), np.array(None), self.distance
         ).tolist()

@@ -14,6 +14,7 @@ from stochnet.core.limits import Assessment
 from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
+from stochnet.problems.positions import placed
 from stochnet.problems.risk_bounds import (
     RiskBounds,
     checked_budget,
@@ -199,7 +200,7 @@ class StochasticSteiner(FrozenProblem):
 
 def merged(network: Network) -> Network:
     """Return the network without its input's parallel edges, as checked scenarios price it."""
-    return Network.from_json(network.to_json())
+    return placed(Network.from_json(network.to_json()), network.positions)
 
 
 def changed_scenarios(

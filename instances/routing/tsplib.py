@@ -8,7 +8,8 @@ import numpy as np
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError, unknown_name
 from stochnet.instances.catalogue import Source, reader
-from stochnet.instances.text import Line, lines
+from stochnet.instances.text import Line, lines, positions_in
+from stochnet.problems.positions import placed
 from stochnet.problems.routing import DiscountedTSP, Orienteering, Places, QuotaPath
 from stochnet.problems.routing.places import check_count
 from stochnet.problems.routing.rules import TSPLIB_RULES
@@ -138,7 +139,9 @@ def read_tsplib(
 def _places(file: _File, count: int, first: int) -> Places:
     metric = file.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *TSPLIB_RULES])
     if metric == "EXPLICIT":
-        return Places.from_matrix(_matrix(file, count), range(first, first + count))
+        places = Places.from_matrix(_matrix(file, count), range(first, first + count))
+        shown = positions_in(file.sections.get("DISPLAY_DATA_SECTION", []))
+        return placed(places, shown if shown.keys() == set(places.labels) else {})
     axes = range(1, 1 + (TSPLIB_RULES[metric].dimensions or 2))
     rows = file.by_node("NODE_COORD_SECTION", "node x y z"[: 4 + 2 * len(axes)], count)
     points = {

@@ -13,6 +13,7 @@ from stochnet.core.errors import InputError, listing, located
 from stochnet.core.jsonable import check_keys
 from stochnet.core.sampling import EVALUATION_SAMPLES, Estimate, Independent
 from stochnet.problems import checks
+from stochnet.problems.positions import placed
 from stochnet.problems.preplan_vertex_cover.nodes import PricedNodes
 
 MOST_LISTED_EDGES = 16
@@ -113,12 +114,13 @@ class IndependentCover(PricedNodes, variant=True):
 
     def replace(self, *, inflation: float | None = None, probability: Any = None) -> Self:
         """Return this problem with another inflation, or other chances for its edges."""
-        return type(self)(
+        changed = type(self)(
             self.weights,
             self.chances if probability is None else probability,
             self.inflation if inflation is None else inflation,
             edges=self.edges,
         )
+        return placed(changed, self.positions)
 
     def to_json(self) -> dict[str, Any]:
         chances = self.chances.tolist()

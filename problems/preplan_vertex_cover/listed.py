@@ -11,6 +11,7 @@ from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InputError, PlanError, listing, located
 from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks
+from stochnet.problems.positions import placed
 from stochnet.problems.preplan_vertex_cover.independent import IndependentCover
 from stochnet.problems.preplan_vertex_cover.nodes import PricedNodes
 
@@ -113,10 +114,11 @@ class PreplanVertexCover(PricedNodes):
             inflation = float(self.inflations[0])
         if probability is not None:
             edges = self.labelled(np.unique(np.vstack(self.scenario_edges), axis=0))
-            return IndependentCover(self.weights, probability, inflation, edges=edges)
+            changed = IndependentCover(self.weights, probability, inflation, edges=edges)
+            return placed(changed, self.positions)
         data = self.to_json()
         data["scenarios"] = [scenario | {"inflation": inflation} for scenario in data["scenarios"]]
-        return self.from_json(data)
+        return placed(self.from_json(data), self.positions)
 
     def to_json(self) -> dict[str, Any]:
         parts = zip(self.probabilities, self.inflations, self.scenario_edges, strict=True)

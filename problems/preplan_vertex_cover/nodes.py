@@ -10,13 +10,15 @@ from stochnet.core.errors import InputError, PlanError
 from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.network import Nodes, check_networkx
+from stochnet.problems.positions import Placed, positions_of
 
 
-class PricedNodes(FrozenProblem):
+class PricedNodes(FrozenProblem, Placed):
     def __init__(self, graph: Any, weight: str | None) -> None:
         weights = graph if isinstance(graph, Mapping) else _weights(graph, weight)
         self._nodes = Nodes(weights)
         self.nodes = self._nodes.labels
+        self.positions = positions_of(graph)
         self.cost: Floats = frozen(
             np.array(
                 [checks.non_negative(w, f"the weight of node {v!r}") for v, w in weights.items()]

@@ -12,13 +12,14 @@ from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InputError, TooLargeError, unknown_name
 from stochnet.problems import checks, distances
 from stochnet.problems.network import Nodes, listed_nodes
+from stochnet.problems.positions import Placed, placed, positions_of
 from stochnet.problems.routing.rules import RULES
 
 MOST_PLACES = 7000
 JSON_KEYS = ["nodes", "distances", "points", "metric", "edges", "directed"]
 
 
-class Places:
+class Places(Placed):
     """`distance[i, j]` leads from place i to place j: 0 on the diagonal, ∞ where no way leads.
 
     A matrix and coordinates are taken as they are, even where a detour is shorter. In a graph,
@@ -54,7 +55,8 @@ class Places:
             (u, v, 1.0 if weight is None else checks.attribute(data, weight, f"edge {(u, v)!r}"))
             for u, v, data in given.edges(data=True)
         ]
-        return cls.from_edges(given.nodes, edges, directed=given.is_directed())
+        places = cls.from_edges(given.nodes, edges, directed=given.is_directed())
+        return placed(places, positions_of(given))
 
     @classmethod
     def from_matrix(cls, matrix: Any, labels: Iterable[Hashable] | None = None) -> Self:

@@ -7,10 +7,11 @@ from stochnet.core.errors import located
 from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Nodes, check_networkx
+from stochnet.problems.positions import Placed, placed, positions_of
 from stochnet.problems.submodular_cover.cover import SubmodularCover
 
 
-class SubmodularVertexCover(SubmodularCover):
+class SubmodularVertexCover(SubmodularCover, Placed):
     """Assign each edge to one of its ends, at the least total cost.
 
     `graph` is a networkx graph, or a list of edges. `costs` is one cost for all nodes, or maps
@@ -30,6 +31,7 @@ class SubmodularVertexCover(SubmodularCover):
         probability: Any = None,
         weight: str | None = "weight",
     ) -> None:
+        self.positions = positions_of(graph)
         incident: dict[Hashable, list[Edge]] = {}
         if hasattr(graph, "edges"):
             check_networkx(graph, directed=False)
@@ -53,7 +55,7 @@ class SubmodularVertexCover(SubmodularCover):
     def replace(self, *, probability: Any) -> Self:
         """Return this problem with other chances for its edges."""
         costs = dict(zip(self.nodes, self.costs, strict=True))
-        return type(self)(self.edges, costs, probability=probability)
+        return placed(type(self)(self.edges, costs, probability=probability), self.positions)
 
     def to_json(self) -> dict[str, Any]:
         nodes = [(node, self._cost_json(i)) for i, node in enumerate(self.nodes)]
