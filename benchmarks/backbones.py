@@ -1,68 +1,57 @@
-"""Every Steiner-like kind on the SNDlib and Topology Zoo backbones. Needs stochnet[backbones].
+"""Problems of every Steiner-like kind on the SNDlib and Topology Zoo backbones."""
 
-Exits with an error if a method fails, or if a bound or a guarantee contradicts another's plan.
-"""
-
-import argparse
-import math
 import random
-import sys
-from collections import defaultdict
 from importlib.resources import files
-from statistics import mean
 
 import networkx as nx
-import topohub
-from common import show
 
 import stochnet as sn
+from stochnet.core.extras import optional_import
 
-AUTO_SECONDS = 0.2
-TOLERANCE = 1e-5
-PUBLISHED = {
-    "steiner": ["primal-dual"],
-    "stochastic-steiner": ["lp-rounding", "boosted-sampling"],
-    "prize-collecting-steiner": ["goemans-williamson"],
-    "group-facility-location": ["primal-dual"],
-    "stochastic-network-design": ["lp-rounding"],
-    "multistage-steiner": ["boosted-sampling", "maybecast-reduction"],
-    "steiner-predesign": [
-        "small-probabilities",
-        "spanning-tree",
-        "ultrametric-clustering",
-        "tree-embedding",
-    ],
-    "cheap-path": ["sample-and-augment"],
-    "maybecast": ["gathering"],
-    "dependent-maybecast": ["sampling"],
-    "information-network": ["tree-embedding"],
-}
+KINDS = (
+    "steiner",
+    "stochastic-steiner",
+    "prize-collecting-steiner",
+    "group-facility-location",
+    "stochastic-network-design",
+    "multistage-steiner",
+    "steiner-predesign",
+    "cheap-path",
+    "maybecast",
+    "dependent-maybecast",
+    "information-network",
+)
+
+
+def on_backbone(kind, seed):
+    name = name_for(kind, seed)
+    found = problems(backbone(name), random.Random(name))
+    return next(problem for problem in found if problem.kind == kind)
+
+
+def name_for(kind, seed):
+    """The kinds take the 229 topologies in turns. 229 seeds give one kind all of them."""
+    everything = names()
+    return everything[(len(KINDS) * seed + KINDS.index(kind)) % len(everything)]
 
 
 def names():
     return sorted(
         f"{group}/{file.name.removesuffix('.json')}"
         for group in ("sndlib", "topozoo")
-        for file in (files(topohub) / "data" / group).iterdir()
+        for file in (files(_topohub()) / "data" / group).iterdir()
         if file.name.endswith(".json")
     )
 
 
 def backbone(name):
     """Return a topology whose weights are kilometres."""
-    links = topohub.get(name)["edges"]
+    links = _topohub().get(name)["edges"]
     return nx.Graph((link["source"], link["target"], {"weight": link["dist"]}) for link in links)
 
 
 def zero_links(graph):
     return [(u, v) for u, v, length in graph.edges(data="weight") if length == 0]
-
-
-def sample(seed):
-    """Draw 30 topologies with zero-length links, and 10 without."""
-    rng, everything = random.Random(seed), names()
-    awkward = [name for name in everything if zero_links(backbone(name))]
-    return rng.sample(awkward, 30) + rng.sample(sorted(set(everything) - set(awkward)), 10)
 
 
 def problems(graph, rng):
@@ -110,67 +99,5 @@ def problems(graph, rng):
     ]
 
 
-def run(problem, auto_seconds=AUTO_SECONDS):
-    """Return the results of the published algorithms, and last that of auto."""
-    published = [sn.solve(problem, method) for method in PUBLISHED[problem.kind]]
-    return [*published, sn.solve(problem, time_limit=auto_seconds)]
-
-
-def contradictions(results):
-    best = min((result.value for result in results if result.value is not None), default=math.inf)
-    best += TOLERANCE * max(best, 1)
-    for result in results:
-        if result.value is None:
-            yield f"{result.method} has no plan"
-        elif result.guarantee and not result.randomized and result.value > result.guarantee * best:
-            yield f"{result.method} breaks its guarantee: {result.value} against {best}"
-        if result.bound is not None and result.bound > best:
-            yield f"the bound of {result.method}, {result.bound}, is above a plan of {best}"
-        if any("disproves" in note for note in result.notes):  # solve has dropped the bound
-            yield f"the bound of {result.method} is above its own plan"
-
-
-def summary(kind, runs):
-    autos = [results[-1] for results in runs]
-    ratios = [r[0].value / r[-1].value for r in runs if r[-1].value]
-    return {
-        "kind": kind,
-        "topologies": len(runs),
-        "auto proves": sum(auto.status == "optimal" for auto in autos),
-        "longest auto, s": round(max(auto.seconds for auto in autos), 2),
-        "published": PUBLISHED[kind][0],
-        "mean over auto": round(mean(ratios), 3),
-        "least": round(min(ratios), 3),
-        "most": round(max(ratios), 3),
-    }
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("which", nargs="?", choices=["sample", "all"], default="sample")
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    for problem in problems(backbone("sndlib/polska"), random.Random(0)):
-        run(problem, auto_seconds=None)  # loads the compiled code
-
-    runs, faults = defaultdict(list), 0
-    for name in names() if arguments.which == "all" else sample(arguments.seed):
-        for problem in problems(backbone(name), random.Random(f"{name} {arguments.seed}")):
-            try:
-                results = run(problem)
-            except sn.StochnetError as error:
-                found = [repr(error)]
-            else:
-                found = list(contradictions(results))
-            if not found:
-                runs[problem.kind].append(results)
-            for fault in found:
-                print(f"{name}, {problem.kind}: {fault}", file=sys.stderr)
-            faults += len(found)
-    show([summary(kind, found) for kind, found in runs.items()])
-    if faults:
-        sys.exit(f"{faults} faults")
-
-
-if __name__ == "__main__":
-    main()
+def _topohub():
+    return optional_import("topohub", package="topohub", needed_for="a backbone")
