@@ -7,6 +7,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stochnet.benchmarking.bench import bench as bench
+    from stochnet.benchmarking.study import Study as Study
     from stochnet.comparison import Comparison as Comparison
     from stochnet.comparison import compare as compare
     from stochnet.core.errors import InfeasibleError as InfeasibleError
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from stochnet.core.errors import PlanError as PlanError
     from stochnet.core.errors import SolverError as SolverError
     from stochnet.core.errors import StochnetError as StochnetError
+    from stochnet.core.errors import StudyError as StudyError
     from stochnet.core.errors import TooLargeError as TooLargeError
     from stochnet.core.errors import UnsuitedError as UnsuitedError
     from stochnet.core.problem import Problem as Problem
@@ -21,7 +24,10 @@ if TYPE_CHECKING:
     from stochnet.core.result import Relaxation as Relaxation
     from stochnet.core.result import Result as Result
     from stochnet.core.run import Run as Run
+    from stochnet.core.workers import Workers as Workers
     from stochnet.curve import Curve as Curve
+    from stochnet.decomposition import Decomposition as Decomposition
+    from stochnet.decomposition import decompose as decompose
     from stochnet.modelling import export as export
     from stochnet.modelling import model as model
     from stochnet.models.methods import formulation as formulation
@@ -70,6 +76,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _EXPORTS = {
+    "benchmarking.bench": ["bench"],
+    "benchmarking.study": ["Study"],
     "comparison": ["Comparison", "compare"],
     "core.errors": [
         "InfeasibleError",
@@ -77,6 +85,7 @@ _EXPORTS = {
         "PlanError",
         "SolverError",
         "StochnetError",
+        "StudyError",
         "TooLargeError",
         "UnsuitedError",
     ],
@@ -84,7 +93,9 @@ _EXPORTS = {
     "core.registry": ["method"],
     "core.result": ["Relaxation", "Result"],
     "core.run": ["Run"],
+    "core.workers": ["Workers"],
     "curve": ["Curve"],
+    "decomposition": ["Decomposition", "decompose"],
     "modelling": ["export", "model"],
     "models.methods": ["formulation"],
     "problems.bin_packing": ["PreplanBinPacking"],

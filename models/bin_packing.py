@@ -1,16 +1,17 @@
 """The Pyomo model of bin packing with preplanning. Sizes are in units of ``problem.scale.unit``."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from stochnet.core.arrays import Ints
+from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError
-from stochnet.models.formulation import current_values, linear_sum
+from stochnet.models.formulation import Split, current_values
 from stochnet.models.methods import formulation
+from stochnet.models.two_stage import add_two_stage_costs
 from stochnet.problems.bin_packing import BinPackingPlan, PreplanBinPacking
 from stochnet.problems.bin_packing.packing import bins_of
 from stochnet.problems.bin_packing.problem import Bins
@@ -76,7 +77,16 @@ def _encode(problem: PreplanBinPacking, m: Any, plan: BinPackingPlan) -> Iterato
     yield from ((variable, flows[arc]) for arc, variable in m.flow.items())
 
 
-@formulation(PreplanBinPacking, "arc-flow", decode=_decode, encode=_encode)
+def _split(problem: PreplanBinPacking) -> Split:
+    probabilities, rows = problem.outcomes()
+
+    def join(now: Floats, plans: Iterable[BinPackingPlan]) -> BinPackingPlan:
+        return BinPackingPlan(int(now[0]), packings=tuple(plan.packings[0] for plan in plans))
+
+    return Split(probabilities, lambda k: problem.over(rows[[k]]), join, most=rows.shape[1])
+
+
+@formulation(PreplanBinPacking, "arc-flow", decode=_decode, encode=_encode, split=_split)
 def arc_flow_model(problem: PreplanBinPacking) -> Any:
     """Valério de Carvalho's arc flow, once for each outcome k. A bin is a path from load 0.
 
@@ -100,13 +110,7 @@ def arc_flow_model(problem: PreplanBinPacking) -> Any:
     m.first_stage = pyo.Var(domain=pyo.NonNegativeIntegers)
     m.recourse = pyo.Var(m.scenarios, domain=pyo.NonNegativeIntegers)
     m.flow = pyo.Var(m.arcs, domain=pyo.NonNegativeIntegers)
-    m.first_stage_cost = pyo.Expression(expr=m.first_stage)
-    m.recourse_cost = pyo.Expression(
-        m.scenarios, rule=lambda m, k: problem.inflation * m.recourse[k]
-    )
-    later = linear_sum(probabilities, m.recourse_cost.values())
-    m.expected_cost = pyo.Expression(expr=m.first_stage_cost + later)
-    m.objective = pyo.Objective(expr=m.expected_cost)
+    add_two_stage_costs(m, [1.0], [problem.inflation], probabilities)
 
     def total(some: list[tuple[int, int, int]]) -> Any:
         return pyo.quicksum(m.flow[arc] for arc in some)

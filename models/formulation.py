@@ -22,6 +22,19 @@ MOST_VARIABLES = 3_000_000
 
 
 @dataclass(frozen=True)
+class Split:
+    """A two-stage problem, taken apart by scenario."""
+
+    probabilities: Floats
+    alone: Callable[[int], Problem]
+    """k → the problem in which scenario k is certain. Its model has the same ``first_stage``."""
+    join: Callable[[Floats, Iterable[Any]], Any]
+    """(first stage, each lone scenario's plan for it) → the plan. They are solved only if read."""
+    most: Floats | float = 1.0
+    """Limits on the first stage that some optimal plan keeps to."""
+
+
+@dataclass(frozen=True)
 class Formulation:
     name: str
     build: Callable[..., Any]
@@ -42,6 +55,8 @@ class Formulation:
     """problem → the number of variables, known before any is built."""
     restriction: str | None = None
     """What the model rules out. With a restriction, its optimum bounds nothing."""
+    split: Callable[[Any], Split] | None = None
+    """problem → its scenarios, if nothing but the first stage ties them together."""
 
     def model(self, problem: Problem, run: Run, **options: Any) -> Any:
         """Build the model within the run's time limit."""
@@ -73,6 +88,10 @@ _formulations: dict[type, dict[str, Formulation]] = {}
 
 def add_formulation(problem_type: type[Problem], new: Formulation) -> None:
     _formulations.setdefault(problem_type, {})[new.name] = new
+
+
+def all_formulations() -> list[tuple[type, Formulation]]:
+    return [(kind, one) for kind, own in _formulations.items() for one in own.values()]
 
 
 def find_formulation(problem: Problem, name: str | None, *, complete: bool = False) -> Formulation:

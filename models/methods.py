@@ -20,7 +20,7 @@ from stochnet.models.formulation import (
     find_formulation,
 )
 from stochnet.models.solver import Solution, Solver
-from stochnet.models.user_models import judge, origin_of
+from stochnet.models.user_models import fill_unused, judge, origin_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,14 +36,18 @@ def formulation(problem_type: type[Problem], name: str, **parts: Any) -> Callabl
     """
 
     def register(build: F) -> F:
-        if not build.__module__.startswith("stochnet."):
-            registry.load_family(problem_type)  # the built-in formulation stays the default
-        add_formulation(problem_type, Formulation(name, build, **parts))
-        registry.method(problem_type, "mip")(mip)
-        registry.method(problem_type, "lp")(lp)
+        register_formulation(problem_type, Formulation(name, build, **parts))
         return build
 
     return register
+
+
+def register_formulation(problem_type: type[Problem], new: Formulation) -> None:
+    if not registry.is_built_in(new.build):
+        registry.load_family(problem_type)  # the built-in formulation stays the default
+    add_formulation(problem_type, new)
+    registry.method(problem_type, "mip")(mip)
+    registry.method(problem_type, "lp")(lp)
 
 
 def mip(
@@ -170,6 +174,8 @@ class _Attempt:
             )
         if solution.ending == "unbounded":
             raise InputError("the model's objective is unbounded")
+        if self.is_users and solution.objective is not None:
+            fill_unused(self.model)
 
         if solution.bound is not None and self.has_own_objective and not restriction:
             run.prove(solution.bound)

@@ -16,7 +16,7 @@ from stochnet.core.arrays import Mask
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import shortest_path_tree
 from stochnet.models import stochastic_steiner as steiner
-from stochnet.models.formulation import linear_sum
+from stochnet.models.formulation import Split, linear_sum
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.models.risk_bounds import add_budgets, near_misses
@@ -46,6 +46,10 @@ def _near_misses(problem: StochasticNetworkDesign, m: Any) -> Iterator[Any]:
     return near_misses(m, problem, more_can_help=True)
 
 
+def _split(problem: StochasticNetworkDesign) -> Split:
+    return steiner.split(problem, unit_cost=problem.unit_cost, reprice_all=problem.reprice_all)
+
+
 _PARTS: dict[str, Any] = {
     "decode": lambda problem, m: steiner.decode(problem.steiner, m),
     "encode": lambda problem, m, plan: steiner.encode(problem.steiner, m, plan),
@@ -55,7 +59,7 @@ _PARTS: dict[str, Any] = {
 }
 
 
-@formulation(StochasticNetworkDesign, "flow", **_PARTS)
+@formulation(StochasticNetworkDesign, "flow", split=_split, **_PARTS)
 def flow_model(problem: StochasticNetworkDesign) -> Any:
     """The general problem: a route may change between old and new edges at will.
 
@@ -116,11 +120,7 @@ def _with_routing(m: Any, problem: StochasticNetworkDesign) -> Any:
             for flow, rate in zip(flows, problem.rates[k], strict=True)
         )
 
-    @m.Expression(m.scenarios)
-    def scenario_cost(m: Any, k: int) -> Any:
-        return m.recourse_cost[k] + m.routing_cost[k]
-
-    later = linear_sum(problem.probabilities, m.scenario_cost.values())
-    m.expected_cost.set_value(m.first_stage_cost + later)
+    for k in m.scenarios:
+        m.scenario_cost[k] = m.recourse_cost[k] + m.routing_cost[k]
     add_budgets(m, problem.budgets, m.scenario_cost)
     return m

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from stochnet.models.formulation import values_of
+import numpy as np
+
+from stochnet.models.formulation import Split, values_of
 from stochnet.models.methods import formulation
 from stochnet.models.stochastic_steiner import flow_model
 from stochnet.problems.predesign import PredesignPlan, SteinerPredesign
@@ -26,7 +28,18 @@ def _tidy(problem: SteinerPredesign, plan: PredesignPlan) -> PredesignPlan:
     return problem.plan(problem.bought(plan) & (problem.network.cost > 0))
 
 
-@formulation(SteinerPredesign, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=_size)
+def _split(problem: SteinerPredesign) -> Split:
+    probabilities, active = problem.activity.outcomes()
+    return Split(
+        probabilities,
+        alone=lambda k: problem.over(np.ones(1), active[[k]]),
+        join=lambda now, _: problem.plan(now > 0.5),
+    )
+
+
+@formulation(
+    SteinerPredesign, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=_size, split=_split
+)
 def extensive_form(problem: SteinerPredesign) -> Any:
     """The stochastic Steiner flow model, over every set S of active clients.
 

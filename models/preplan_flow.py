@@ -1,6 +1,6 @@
 """The Pyomo model of minimum-cost flow with preplanning. Arc ``a`` is ``problem.arcs[a]``."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import UnsuitedError
-from stochnet.models.formulation import values_of
+from stochnet.models.formulation import Split, values_of
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.models.two_stage import add_two_stage_costs
@@ -26,6 +26,11 @@ _UNLIMITED = 1e3
 def _volumes(problem: PreplanFlow) -> Floats:
     """Return how much each commodity ships (scenarios × commodities)."""
     return problem.demands * problem.supplies.clip(min=0).sum(axis=1)
+
+
+def _all_flow(problem: PreplanFlow) -> float:
+    """Return the most that an arc needs to carry."""
+    return float(_volumes(problem).sum(axis=1).max() + problem.network.lower.sum())
 
 
 def _amount_range(problem: PreplanFlow) -> tuple[float, float]:
@@ -98,7 +103,24 @@ def _size(problem: PreplanFlow) -> int:
     return len(problem.arcs) * (problem.demands.size + len(problem.probabilities))
 
 
-@formulation(PreplanFlow, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=_size)
+def _split(problem: PreplanFlow) -> Split:
+    _check_range(problem)
+    data, needed = problem.to_json(), _all_flow(problem)
+
+    def alone(k: int) -> PreplanFlow:
+        return PreplanFlow.from_json(data | {"scenarios": [(1.0, problem.demands[k].tolist())]})
+
+    def join(now: Floats, plans: Iterable[PreplanFlowPlan]) -> PreplanFlowPlan:
+        later, flows = zip(*((plan.recourse[0], plan.flows[0]) for plan in plans), strict=True)
+        return PreplanFlowPlan(problem.network.labelled(now), later, flows)
+
+    most = np.minimum(problem.capacity, np.ceil(needed) if problem.integer else needed)
+    return Split(problem.probabilities, alone, join, most)
+
+
+@formulation(
+    PreplanFlow, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=_size, split=_split
+)
 def flow_model(problem: PreplanFlow) -> Any:
     """Minkoff's linear program (§3.3), with a penalty per arc and several commodities.
 
@@ -108,8 +130,7 @@ def flow_model(problem: PreplanFlow) -> Any:
     """
     _check_range(problem)
     network, capacity = problem.network, problem.capacity.tolist()
-    all_flow = _volumes(problem).sum(axis=1).max() + network.lower.sum()
-    limited = np.flatnonzero(problem.capacity <= _UNLIMITED * all_flow)
+    limited = np.flatnonzero(problem.capacity <= _UNLIMITED * _all_flow(problem))
     at = Incidence(
         len(network.nodes), zip(range(len(network)), network.tail, network.head, strict=True)
     )
@@ -122,9 +143,7 @@ def flow_model(problem: PreplanFlow) -> Any:
     m.first_stage = pyo.Var(m.arcs, domain=amounts)
     m.recourse = pyo.Var(m.scenarios, m.arcs, domain=amounts)
     m.flow = pyo.Var(m.scenarios, m.commodities, m.arcs, domain=pyo.NonNegativeReals)
-    add_two_stage_costs(
-        m, network.cost, [problem.recourse_costs] * len(m.scenarios), problem.probabilities
-    )
+    add_two_stage_costs(m, network.cost, problem.recourse_costs, problem.probabilities)
 
     @m.Constraint(m.scenarios, m.commodities, m.nodes)
     def conservation(m: Any, k: int, c: int, v: int) -> Any:

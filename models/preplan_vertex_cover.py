@@ -1,14 +1,14 @@
 """The Pyomo model of vertex cover with preplanning. Node ``v`` is ``problem.nodes[v]``."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from stochnet.core.arrays import Ints, Mask
+from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.sampling import Independent
-from stochnet.models.formulation import values_of
+from stochnet.models.formulation import Split, values_of
 from stochnet.models.methods import formulation
 from stochnet.models.two_stage import add_two_stage_costs, stage_values
 from stochnet.problems.preplan_vertex_cover import (
@@ -60,7 +60,27 @@ def _size(problem: PreplanVertexCover) -> int:
     return problem.recourse_costs.size
 
 
-@formulation(PreplanVertexCover, "cover", decode=_decode, encode=_encode, tidy=_tidy, size=_size)
+def _split(problem: PreplanVertexCover) -> Split:
+    def alone(k: int) -> PreplanVertexCover:
+        edges = problem.labelled(problem.scenario_edges[k])
+        return PreplanVertexCover(problem.weights, [(1.0, edges)], problem.inflations[k])
+
+    def join(now: Floats, plans: Iterable[PreplanVertexCoverPlan]) -> PreplanVertexCoverPlan:
+        later = tuple(plan.recourse[0] for plan in plans)
+        return PreplanVertexCoverPlan(problem.labels(now > 0.5), later)
+
+    return Split(problem.probabilities, alone, join)
+
+
+@formulation(
+    PreplanVertexCover,
+    "cover",
+    decode=_decode,
+    encode=_encode,
+    tidy=_tidy,
+    size=_size,
+    split=_split,
+)
 def cover_model(problem: PreplanVertexCover) -> Any:
     """Minkoff's integer program (§3.5.1).
 
@@ -110,12 +130,22 @@ def _outcomes_size(problem: IndependentCover) -> int:
     return Independent(problem.chances).outcomes()[0].size * len(problem.nodes)
 
 
+def _split_outcomes(problem: IndependentCover) -> Split:
+    probabilities, outcomes = Independent(problem.chances).outcomes()
+    return Split(
+        probabilities,
+        alone=lambda k: PreplanVertexCover.of_outcomes(problem, np.ones(1), outcomes[[k]]),
+        join=lambda now, _: problem.plan(now > 0.5),
+    )
+
+
 @formulation(
     IndependentCover,
     "cover",
     decode=_decode_first_stage,
     encode=_encode_outcomes,
     size=_outcomes_size,
+    split=_split_outcomes,
 )
 def outcomes_model(problem: IndependentCover) -> Any:
     """The same program, with a scenario for every outcome of the edges."""

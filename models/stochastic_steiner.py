@@ -8,23 +8,23 @@ Budgets add the rows ``first_stage_budget`` and ``scenario_budget[k]``.
 Edge ``e`` is ``problem.edges[e]``; its arcs are ``2e`` and, reversed, ``2e + 1``.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from stochnet.core.arrays import Mask
+from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.flows import thin_cuts
 from stochnet.core.graphs.trees import pruned_spanning_tree, spanning_forest
-from stochnet.models.formulation import values_of
+from stochnet.models.formulation import Split, values_of
 from stochnet.models.incidence import Incidence, at_least_one
 from stochnet.models.layers import Layers
 from stochnet.models.methods import formulation
 from stochnet.models.risk_bounds import add_budgets, near_misses
 from stochnet.models.two_stage import add_two_stage_costs, stage_values
-from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSteinerPlan
+from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSteinerPlan, merged
 
 
 def tidy_plan(problem: StochasticSteiner, now: Mask, later: Mask) -> StochasticSteinerPlan:
@@ -73,6 +73,23 @@ def _near_misses(problem: StochasticSteiner, m: Any) -> Iterator[Any]:
     return near_misses(m, problem, more_can_help=False)
 
 
+def split(problem: Any, **settings: Any) -> Split:
+    """Take this problem or a network design apart. Each scenario keeps both of its budgets."""
+    network = merged(problem.network)
+
+    def alone(k: int) -> Any:
+        certain, budget = problem.scenarios[k]._replace(probability=1.0), problem.first_stage_budget
+        return type(problem)(
+            network, problem.root, [certain], first_stage_budget=budget, **settings
+        )
+
+    def join(now: Floats, plans: Iterable[StochasticSteinerPlan]) -> StochasticSteinerPlan:
+        later = tuple(plan.recourse[0] for plan in plans)
+        return StochasticSteinerPlan(network.labelled(now > 0.5), later)
+
+    return Split(problem.probabilities, alone, join)
+
+
 TREE_RESTRICTION = "the first stage is restricted to a tree through the root"
 _PLANS: dict[str, Any] = {
     "decode": decode,
@@ -109,7 +126,7 @@ def purchases(problem: StochasticSteiner) -> Any:
     return m
 
 
-@formulation(StochasticSteiner, "flow", size=flow_size, **_PLANS)
+@formulation(StochasticSteiner, "flow", size=flow_size, split=split, **_PLANS)
 def flow_model(problem: StochasticSteiner) -> Any:
     """The general problem, compact and strong: each scenario orients a tree of its own.
 

@@ -1,29 +1,47 @@
 """What every two-stage model has, under the same component names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import ArrayLike
 
 from stochnet.core.arrays import Floats, Mask
 from stochnet.models.formulation import linear_sum
 
 
 def add_two_stage_costs(
-    m: Any, cost: Floats, recourse_costs: Floats | Sequence[Floats], probabilities: Floats
+    m: Any,
+    cost: ArrayLike,
+    recourse_costs: ArrayLike,
+    probabilities: ArrayLike,
+    running_cost: Callable[[int], Any] = lambda k: 0,
 ) -> None:
     """Price ``m.first_stage[i]`` and ``m.recourse[k, i]``, and minimise the expected cost.
 
-    expected_cost = first_stage_cost + Σ_k probability_k · recourse_cost[k]
+        scenario_cost[k] = recourse_cost[k] + running_cost(k)
+        expected_cost = first_stage_cost + Σ_k probability[k] · scenario_cost[k]
+
+    `recourse_costs` holds one row of prices for each of ``m.scenarios``, or one row for all.
     """
-    m.first_stage_cost = pyo.Expression(expr=linear_sum(cost, m.first_stage.values()))
+    now, chances = np.asarray(cost), np.asarray(probabilities)
+    later = np.broadcast_to(recourse_costs, (len(chances), len(now)))
+    m.probability = pyo.Param(m.scenarios, initialize=dict(enumerate(chances.tolist())))
+    m.first_stage_cost = pyo.Expression(expr=linear_sum(now, m.first_stage.values()))
 
     @m.Expression(m.scenarios)
     def recourse_cost(m: Any, k: int) -> Any:
-        return linear_sum(recourse_costs[k], (m.recourse[k, i] for i in m.first_stage))
+        if not m.first_stage.is_indexed():
+            return linear_sum(later[k], [m.recourse[k]])
+        return linear_sum(later[k], (m.recourse[k, i] for i in m.first_stage))
 
-    later = linear_sum(probabilities, m.recourse_cost.values())
-    m.expected_cost = pyo.Expression(expr=m.first_stage_cost + later)
+    @m.Expression(m.scenarios)
+    def scenario_cost(m: Any, k: int) -> Any:
+        return m.recourse_cost[k] + running_cost(k)
+
+    expected = m.first_stage_cost + linear_sum(chances, m.scenario_cost.values())
+    m.expected_cost = pyo.Expression(expr=expected)
     m.objective = pyo.Objective(expr=m.expected_cost)
 
 

@@ -68,6 +68,14 @@ def origin_of(model: Any, problem: Problem) -> Origin:
     return origin
 
 
+def fill_unused(model: Any) -> None:
+    """Give a value to each variable that the solver never saw, so that all expressions have one."""
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.value is None:
+            lower, upper = variable.bounds
+            variable.set_value(min(0, upper or 0) if lower is None else lower, skip_validation=True)
+
+
 def judge(model: Any, plan: Any, run: Run) -> Verdict | None:
     """Check `plan` against a user's model. Returns None if that cannot be decided."""
     origin = origin_of(model, run.problem)

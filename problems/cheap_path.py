@@ -67,7 +67,8 @@ class CheapPath(FrozenProblem):
             np.where(ends[:, :1] == self.root_number, ends[:, ::-1], ends)
         )
         """The distinct pairs that can need a path, as rows; a root comes second."""
-        self.rates: Floats = frozen(self.inflation * np.array(list(merged.values())))
+        self.probabilities: Floats = frozen(np.array(list(merged.values())))
+        self.rates: Floats = frozen(self.inflation * self.probabilities)
         """Inflation × probability for each row of `pair_numbers`: its rent per unit of cost."""
 
     @classmethod

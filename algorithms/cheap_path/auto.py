@@ -14,8 +14,8 @@ from stochnet.problems.cheap_path import CheapPath, CheapPathPlan
 
 _MOST_SHARES = 10_000_000
 """Pairs × edges up to which a table of cost shares is kept."""
-_MOST_MIP_VARIABLES = 150_000
-_VARIABLES_PER_ROUND = 1000
+_MOST_MIP_VARIABLES = 112_500
+_VARIABLES_PER_ROUND = 750
 """The search has a round for so many of the MIP's variables, before it gives way."""
 _STEPS_PER_ROUND = 20
 
