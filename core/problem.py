@@ -20,7 +20,8 @@ class Problem(ABC):
     """Validated data, and the one judge of plans.
 
     A subclass that sets `kind` is registered under that name. It needs only `evaluate`;
-    `to_json` and `from_json` let it be stored and used from the command line.
+    `to_json` and `from_json`, which a dataclass need not write, let it be stored and used from the
+    command line.
     """
 
     kind: ClassVar[str]
@@ -74,13 +75,24 @@ class Problem(ABC):
         return self.plan_type(**tupled(dict(plan)))
 
     def to_json(self) -> dict[str, Any]:
-        """Return the data as the body of a JSON instance file."""
+        """Return the data as the body of a JSON instance file. A dataclass gives its fields."""
+        if dataclasses.is_dataclass(self):
+            return {field.name: getattr(self, field.name) for field in _given_fields(self)}
         raise InputError(f"{type(self).__name__} cannot be written: it defines no to_json()")
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         """Build a problem from the body of a JSON instance file, whose lists come as tuples."""
-        raise InputError(f"{cls.__name__} cannot be read: it defines no from_json()")
+        if not dataclasses.is_dataclass(cls):
+            raise InputError(f"{cls.__name__} cannot be read: it defines no from_json()")
+        fields = _given_fields(cls)
+        required = [f.name for f in fields if f.default is f.default_factory is dataclasses.MISSING]
+        check_keys(data, required, [f.name for f in fields if f.name not in required])
+        return cls(**data)
+
+
+def _given_fields(dataclass: Any) -> list[dataclasses.Field[Any]]:
+    return [field for field in dataclasses.fields(dataclass) if field.init]
 
 
 class FrozenProblem(Problem):

@@ -1,60 +1,76 @@
-"""A new kind of problem, outside the package.
+"""A new kind: two-stage facility location, which Minkoff's thesis leaves open (§3.7).
 
-Run this file, or load it with ``stochnet compare bag.json --plugin own_kind.py``.
+Open sites now, or at `inflation` times the cost once the demands are known. Each client goes to
+the nearest open site. Run this file, or use ``stochnet compare FILE --plugin own_kind.py``.
 """
 
+from dataclasses import dataclass
+
+import numpy as np
 import pyomo.environ as pyo
 
 import stochnet as sn
+from stochnet.models.two_stage import add_two_stage_costs
 
 
-class Knapsack(sn.Problem):
-    kind = "knapsack"
-    sense = "max"
-
-    def __init__(self, values, weights, room):
-        self.values, self.weights, self.room = values, weights, room
+@dataclass
+class TwoStageFacility(sn.Problem):
+    kind = "two-stage-facility"
+    opening: list  # by site
+    distance: list  # by site, then client
+    probabilities: list  # by scenario
+    demands: list  # by scenario, then client
+    inflation: float
 
     def evaluate(self, plan):
-        items = set(plan["items"])
-        if sum(self.weights[i] for i in items) > self.room:
-            raise sn.PlanError("the items do not fit")
-        return sum(self.values[i] for i in items)
-
-    def to_json(self):
-        return vars(self)
-
-    @classmethod
-    def from_json(cls, data):
-        return cls(**data)
-
-
-def packed_items(problem, m):
-    return {"items": [i for i in m.pack if m.pack[i].value > 0.5]}
+        now, opening = plan["first_stage"], np.array(self.opening)
+        total = opening[list(now)].sum()
+        for p, demand, later in zip(
+            self.probabilities, self.demands, plan["recourse"], strict=True
+        ):
+            if sites := [*now, *later]:
+                total += p * np.dot(demand, np.array(self.distance)[sites].min(axis=0))
+            elif any(demand):
+                raise sn.PlanError("a scenario has demand, and no open site")
+            total += p * self.inflation * opening[list(later)].sum()
+        return total
 
 
-@sn.formulation(Knapsack, "packing", decode=packed_items)
-def packing_model(problem):
+def opened(problem, m):
+    return {
+        "first_stage": [i for i in m.sites if m.first_stage[i].value > 0.5],
+        "recourse": [[i for i in m.sites if m.recourse[k, i].value > 0.5] for k in m.scenarios],
+    }
+
+
+@sn.formulation(TwoStageFacility, "assignment", decode=opened)
+def assignment_model(problem):
     m = pyo.ConcreteModel()
-    m.pack = pyo.Var(range(len(problem.values)), domain=pyo.Binary)
-    m.fits = pyo.Constraint(
-        expr=sum(problem.weights[i] * m.pack[i] for i in m.pack) <= problem.room
-    )
-    m.objective = pyo.Objective(
-        expr=sum(problem.values[i] * m.pack[i] for i in m.pack), sense=pyo.maximize
-    )
+    m.sites = pyo.RangeSet(0, len(problem.opening) - 1)
+    m.clients = pyo.RangeSet(0, len(problem.distance[0]) - 1)
+    m.scenarios = pyo.RangeSet(0, len(problem.probabilities) - 1)
+    m.first_stage = pyo.Var(m.sites, domain=pyo.Binary)
+    m.recourse = pyo.Var(m.scenarios, m.sites, domain=pyo.Binary)
+    m.share = pyo.Var(m.scenarios, m.sites, m.clients, domain=pyo.NonNegativeReals)
+
+    @m.Constraint(m.scenarios, m.clients)
+    def served(m, k, j):
+        return sum(m.share[k, :, j]) == (1 if problem.demands[k][j] else 0)
+
+    @m.Constraint(m.scenarios, m.sites, m.clients)
+    def is_open(m, k, i, j):
+        return m.share[k, i, j] <= m.first_stage[i] + m.recourse[k, i]
+
+    def travel(k):
+        demand, distance = problem.demands[k], problem.distance
+        return sum(demand[j] * distance[i][j] * m.share[k, i, j] for i, j in m.sites * m.clients)
+
+    later = problem.inflation * np.array(problem.opening)
+    add_two_stage_costs(m, problem.opening, later, problem.probabilities, travel)
     return m
 
 
-@sn.method(Knapsack, "greedy")
-def most_valuable_first(problem, run):
-    items, room = [], problem.room
-    for i in sorted(range(len(problem.values)), key=lambda i: -problem.values[i]):
-        if problem.weights[i] <= room:
-            items.append(i)
-            room -= problem.weights[i]
-    return {"items": items}
-
-
 if __name__ == "__main__":
-    print(sn.compare(Knapsack(values=[6, 5, 4], weights=[3, 2, 2], room=4)))
+    distance = [[1, 4, 9], [5, 1, 5], [9, 4, 1]]
+    problem = TwoStageFacility([6, 7, 6], distance, [0.8, 0.2], [[3, 1, 0], [2, 1, 5]], inflation=2)
+    print(sn.compare(problem))

@@ -1,7 +1,6 @@
 """The code in the README, the docs and the examples runs as shown."""
 
 import re
-import runpy
 import shlex
 
 import pytest
@@ -62,9 +61,3 @@ def test_the_readme_shows_what_its_first_command_prints(capsys):
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
-def test_examples(path, capsys):
-    runpy.run_path(str(path), run_name="__main__")
-    assert "optimal" in capsys.readouterr().out

@@ -140,10 +140,10 @@ def test_a_fault_in_a_plugin_is_shown_with_its_line(cli, tmp_path, statement, me
 
 
 def test_a_plugin_adds_a_kind(cli, tmp_path):
-    shutil.copy(ROOT / "examples" / "own_kind.py", ".")
+    shutil.copy(ROOT / "tests" / "support" / "knapsack.py", ".")
     body = {"values": [6, 5, 4], "weights": [3, 2, 2], "room": 4}
     (tmp_path / "bag.json").write_text(json.dumps({"version": 1, "kind": "knapsack", **body}))
-    rows = {row["method"]: row for row in cli("compare bag.json --plugin own_kind.py --json")}
+    rows = {row["method"]: row for row in cli("compare bag.json --plugin knapsack.py --json")}
     assert (rows["mip"]["value"], rows["greedy"]["ratio"], rows["lp"]["sense"]) == (9, 1.5, "max")
 
 
