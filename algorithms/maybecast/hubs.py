@@ -4,9 +4,10 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.background import stoppable
-from stochnet.core.compiled import kernel, subroutine
-from stochnet.core.graphs.arrays import Graph
+from stochnet.core.compiled import in_place, kernel
+from stochnet.core.graphs.arrays import Graph, build_graph
 from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.locality import local_order
 from stochnet.core.run import Run
 
 METTU_PLAXTON_FACTOR = 3.0
@@ -22,10 +23,15 @@ def sparse_hubs(
     lies within 2r. A hub is then the nearest for its whole ball, which holds 2ε/(1 + ε) at least,
     so no hub has to be closed afterwards.
     """
-    cost, charge = cost.copy(), 2 * epsilon / (1 - epsilon)
-    radius = stoppable(run, lambda stop: _radii(graph, cost, demand, nodes, charge, stop))
-    order = np.argsort(radius, kind="stable")
-    return stoppable(run, lambda stop: _spread(graph, cost, nodes[order], radius[order], stop))
+    # Each ball overlaps the last one, and lies close together in memory, so it is in the cache.
+    by_place, edges = local_order(graph)
+    place = np.argsort(by_place)
+    graph = build_graph(graph.n_nodes, place[graph.head.reshape(-1, 2)[edges, ::-1]])
+    cost, demand, nodes = cost[edges], demand[by_place], place[nodes]
+    charge = 2 * epsilon / (1 - epsilon)
+    radius = stoppable(run, lambda stop: _radii(graph, cost, demand, np.sort(nodes), charge, stop))
+    nodes = nodes[np.argsort(radius[nodes], kind="stable")]
+    return stoppable(run, lambda stop: _spread(graph, cost, nodes, radius, stop))[place]
 
 
 @kernel
@@ -34,12 +40,12 @@ def _radii(
 ) -> Floats:
     n = len(demand)
     distance, heap, ball = np.full(n, np.inf), new_heap(n), np.full(n, -1, np.int64)
-    radius = np.full(len(nodes), np.inf)
-    for k in range(len(nodes)):
+    radius = np.full(n, np.inf)
+    for centre in nodes:
         if stop[0]:
             break
-        distance[nodes[k]] = 0.0
-        push(heap, distance, nodes[k])
+        distance[centre] = 0.0
+        push(heap, distance, centre)
         size, mass, moment, opening = 0, 0.0, 0.0, 0.0
         while heap[-1] and (mass < 1 or mass * distance[heap[0]] - moment < opening):
             node = ball[size] = settle(graph, cost, distance, heap)
@@ -52,32 +58,38 @@ def _radii(
             mass += demand[ball[i]]
             moment += demand[ball[i]] * distance[ball[i]]
             if mass > 0:
-                radius[k] = min(radius[k], (opening + moment) / mass)
+                radius[centre] = min(radius[centre], (opening + moment) / mass)
         forget(distance, heap, ball, size)
     return radius
 
 
 @kernel
 def _spread(graph: Graph, cost: Floats, nodes: Ints, radius: Floats, stop: Mask) -> Mask:
-    n = len(graph.start) - 1
+    """A new hub marks the nodes around it that it serves, so that few of them need to search."""
+    n = len(radius)
     distance, heap, ball = np.full(n, np.inf), new_heap(n), np.full(n, -1, np.int64)
-    is_hub = np.zeros(n, np.bool_)
-    for k in range(len(nodes)):
+    is_hub, is_served = np.zeros(n, np.bool_), np.zeros(n, np.bool_)
+    for centre in nodes:
         if stop[0]:
             break
-        distance[nodes[k]] = 0.0
-        push(heap, distance, nodes[k])
-        size, is_served = 0, False
-        while heap[-1] and not is_served and distance[heap[0]] <= 2 * radius[k]:
+        if is_served[centre]:
+            continue
+        distance[centre] = 0.0
+        push(heap, distance, centre)
+        size = 0
+        while heap[-1] and not is_served[centre] and distance[heap[0]] <= 2 * radius[centre]:
             ball[size] = settle(graph, cost, distance, heap)
-            is_served = is_hub[ball[size]]
+            is_served[centre] = is_hub[ball[size]]
             size += 1
-        is_hub[nodes[k]] = not is_served
+        if not is_served[centre]:
+            is_hub[centre] = True
+            for i in range(size):  # those still to come have radii at least as large
+                is_served[ball[i]] = True
         forget(distance, heap, ball, size)
     return is_hub
 
 
-@subroutine
+@in_place
 def settle(graph: Graph, cost: Floats, distance: Floats, heap: Ints) -> int:
     """Take one step of Dijkstra's search, and return its node."""
     start, arcs, head = graph
@@ -90,7 +102,7 @@ def settle(graph: Graph, cost: Floats, distance: Floats, heap: Ints) -> int:
     return node
 
 
-@subroutine
+@in_place
 def forget(distance: Floats, heap: Ints, settled: Ints, count: int) -> None:
     """Clear a search, in time proportional to what it saw."""
     for i in range(count):
