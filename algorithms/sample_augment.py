@@ -14,11 +14,11 @@ from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.heap import new_heap, pop, push
 from stochnet.core.graphs.paths import shortest_paths
 
-_OUTSIDE, _ROOT = -1, -2
+OUTSIDE, _ROOT = -1, -2
 _WANTED, _TAKEN = 1, 2
 
 
-class _Scratch(NamedTuple):
+class Scratch(NamedTuple):
     """Left clean by every search, so that a search costs only what it explores."""
 
     distance: Floats
@@ -33,13 +33,14 @@ class GrowingTree:
 
     def __init__(self, graph: Graph, cost: Floats, root: int) -> None:
         n = graph.n_nodes
-        self.graph, self._cost = graph, np.array(cost, dtype=np.float64)
-        self.up = np.full(n, _OUTSIDE, np.int64)
+        self.graph, self.cost = graph, np.array(cost, dtype=np.float64)
+        """`cost` is the tree's own copy, which may be changed between joins."""
+        self.up = np.full(n, OUTSIDE, np.int64)
         self.up[root] = _ROOT
         self.size = 0
         """The number of edges."""
-        self._order, via, seen, state = np.zeros((4, n), np.int64)
-        self._scratch = _Scratch(np.full(n, np.inf), via, new_heap(n), seen, state)
+        self.order, via, seen, state = np.zeros((4, n), np.int64)
+        self.scratch = Scratch(np.full(n, np.inf), via, new_heap(n), seen, state)
 
     def join(self, terminals: Ints | list[int]) -> Ints:
         """Join the terminals that have a path to the root, and return the new edges.
@@ -48,25 +49,25 @@ class GrowingTree:
         contracted tree so far: at most twice the cheapest way to join them.
         """
         before, wanted = self.size, np.array(terminals, dtype=np.int64)
-        self.size = _join(
-            self.graph, self._cost, wanted, self.up, self._order, before, self._scratch
+        self.size = join_terminals(
+            self.graph, self.cost, wanted, self.up, self.order, before, self.scratch
         )
-        return self.up[self._order[before : self.size]] >> 1
+        return self.up[self.order[before : self.size]] >> 1
 
     def shrink(self, size: int) -> None:
         """Undo the joins that were made since the tree had this `size`."""
-        self.up[self._order[size : self.size]] = _OUTSIDE
+        self.up[self.order[size : self.size]] = OUTSIDE
         self.size = size
 
     def edges(self) -> Mask:
         mask = np.zeros(self.graph.n_edges, dtype=np.bool_)
-        mask[self.up[self._order[: self.size]] >> 1] = True
+        mask[self.up[self.order[: self.size]] >> 1] = True
         return mask
 
     def augmented(self) -> Ints:
         """Return ``up`` for every node: a shortest path to the tree, then along the tree."""
-        inside = self.up != _OUTSIDE
-        _, via = shortest_paths(self.graph, per_arc(self._cost), inside)
+        inside = self.up != OUTSIDE
+        _, via = shortest_paths(self.graph, per_arc(self.cost), inside)
         return np.where(via >= 0, via ^ 1, self.up)
 
 
@@ -93,26 +94,27 @@ def route(graph: Graph, up: Ints, node: int) -> Ints:
 
 
 @kernel
-def _join(
-    graph: Graph, cost: Floats, terminals: Ints, up: Ints, order: Ints, size: int, scratch: _Scratch
+def join_terminals(
+    graph: Graph, cost: Floats, terminals: Ints, up: Ints, order: Ints, size: int, scratch: Scratch
 ) -> int:
     """Grow a piece from each loose terminal, by the nearest other one, until the tree is nearest.
 
-    Each step takes the shortest way out of a piece, as a spanning tree algorithm would.
+    Each step takes the shortest way out of a piece, as a spanning tree algorithm would. The new
+    nodes go into `order`, after its first `size`; the new size is returned.
     """
     start, arcs, head = graph
     distance, via, heap, seen, state = scratch
     for terminal in terminals:
         state[terminal] = _WANTED
     for first in terminals:
-        if up[first] != _OUTSIDE:
+        if up[first] != OUTSIDE:
             continue
         distance[first], state[first], seen[0] = 0.0, _TAKEN, first
         push(heap, distance, first)
         n_seen, contact = 1, -1
         while heap[-1] and contact < 0:
             node = pop(heap, distance)
-            if up[node] != _OUTSIDE:
+            if up[node] != OUTSIDE:
                 contact = node
             elif state[node] == _WANTED:
                 while state[node] != _TAKEN:
@@ -141,7 +143,7 @@ def _join(
             if state[node] == _TAKEN:
                 state[node] = 0
                 if contact >= 0:
-                    up[node] = via[node] ^ 1 if up[node] == _OUTSIDE else up[node]
+                    up[node] = via[node] ^ 1 if up[node] == OUTSIDE else up[node]
                     order[size] = node
                     size += 1
     for terminal in terminals:

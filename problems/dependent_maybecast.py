@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
-from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,6 +13,7 @@ from stochnet.core.errors import InputError, located
 from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks
 from stochnet.problems.client_paths import ClientPaths, PathsPlan
+from stochnet.problems.crowds import chances_of_use
 from stochnet.problems.network import Network
 
 if TYPE_CHECKING:
@@ -89,36 +88,6 @@ def _read_branch(branch: Any) -> tuple[float, Any, tuple[Any, ...] | None]:
     return float(chance), client, None if below is None else checks.items(below, "branches")
 
 
-class _Crowd:
-    """A growing set of clients, given by their branches, and the chance that one is active."""
-
-    def __init__(self, parent: list[int], chance: list[float]) -> None:
-        self._parent, self._chance = parent, chance
-        self.leaves: list[int] = []
-        self._reach: dict[int, float] = {}
-        """The chance that a branch, if on, leads to an active client of the set."""
-
-    def add(self, leaves: list[int]) -> None:
-        self.leaves += leaves
-        self._raise(leaves, self._reach)
-
-    def chance_with(self, guests: Iterable[int]) -> float:
-        """Return the chance for the set and `guests` together, which do not stay."""
-        changed = {0: self._reach.get(0, 0.0)}
-        self._raise(guests, changed)
-        return changed[0]
-
-    def _raise(self, leaves: Iterable[int], changed: dict[int, float]) -> None:
-        for branch in leaves:
-            gain = 1.0  # the chance of an active client below, given that there was none before
-            while branch >= 0 and gain > 0:
-                before = changed.get(branch) or self._reach.get(branch, 0.0)
-                chance, rise = self._chance[branch], (1 - before) * gain
-                changed[branch] = min(before + rise, 1.0)
-                gain = min(chance * rise / (1 - chance * before), 1.0) if rise else 0.0
-                branch = self._parent[branch]
-
-
 class DependentMaybecast(ClientPaths):
     """Give each client a path to the root, at the least expected cost of the edges in use.
 
@@ -152,28 +121,12 @@ class DependentMaybecast(ClientPaths):
         return shares
 
     def evaluate(self, plan: PathsPlan | Mapping[str, Any]) -> float:
-        """Merge the clients along the tree, the fewer into the more, so as to walk no route."""
-        next_node, next_edge, order, joins_at, own_edges, owners = self.numbered(plan)
+        """Walk no route, since the routes together are far longer than the plan."""
         tree = self.distribution
-        leaves, cost = tree.leaves.tolist(), self.network.cost.tolist()
-        new_crowd = partial(_Crowd, tree.parent.tolist(), tree.chance.tolist())
-        crowds: defaultdict[int, _Crowd] = defaultdict(new_crowd)
-        guests: defaultdict[int, list[int]] = defaultdict(list)
-        for node, leaf in zip(joins_at.tolist(), leaves, strict=True):
-            crowds[node].add([leaf])
-        for edge, owner in zip(own_edges, owners, strict=True):
-            guests[edge].append(leaves[owner])
-        terms = []
-        for node, edge, onward in np.array([order, next_edge[order], next_node[order]]).T.tolist():
-            if crowd := crowds.pop(node, None):
-                terms.append(cost[edge] * crowd.chance_with(guests.pop(edge, ())))
-                if other := crowds.get(onward):
-                    if len(other.leaves) > len(crowd.leaves):
-                        crowd, other = other, crowd
-                    crowd.add(other.leaves)
-                crowds[onward] = crowd
-        nobody = new_crowd()
-        return math.fsum(terms + [cost[e] * nobody.chance_with(own) for e, own in guests.items()])
+        chances = chances_of_use(
+            self.numbered(plan), len(self.edges), tree.parent, tree.chance, tree.leaves, tree.levels
+        )
+        return math.fsum((self.network.cost * chances)[chances > 0].tolist())
 
     def to_json(self) -> dict[str, Any]:
         return self.network.to_json() | {"root": self.root, "branches": self.distribution.to_json()}

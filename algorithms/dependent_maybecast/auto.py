@@ -6,7 +6,7 @@ from contextlib import suppress
 from stochnet.algorithms.client_paths.bounds import moat_bound
 from stochnet.algorithms.client_paths.rerouting import reroute
 from stochnet.algorithms.dependent_maybecast.bounds import threshold_bound
-from stochnet.algorithms.dependent_maybecast.sampling import plan_of, sampled_routes
+from stochnet.algorithms.dependent_maybecast.sampling import sampled_routes
 from stochnet.algorithms.dependent_maybecast.search import BranchSearch
 from stochnet.algorithms.locality import renumbered
 from stochnet.algorithms.maybecast.auto import auto as solve_independent
@@ -27,13 +27,13 @@ _NODES_STARTED = 12_000
 """Starts × nodes, at most."""
 _NODES_SWEPT = 40_000
 """Sweeps × nodes for each level of one start, at most."""
-_NODES_IN_CACHE = 20_000
+_NODES_IN_CACHE = 4_000
 
 
 @method(DependentMaybecast, "auto")
 def auto(problem: DependentMaybecast, run: Run) -> None:
     """The sampling algorithm, then rerouting branch by branch; with few clients, the MIP."""
-    best = run.offer(plan_of(problem, sampled_routes(problem, problem.network.cost, run)))
+    best = run.offer(sampled_routes(problem, run).plan())
     valuing = run.elapsed
     run.guarantee, run.randomized = 2.0 * (problem.distribution.levels + 1), True
     if not run.expired:
@@ -93,7 +93,7 @@ def _search(problem: DependentMaybecast, run: Run, searching: Run) -> float:
                 if search.value() >= before * (1 - 1e-4):
                     break
     finally:
-        value = run.offer(plan := plan_of(problem, search.routes))
+        value = run.offer(plan := search.routes.plan())
     if len(problem.client_nodes) <= _MOST_CLIENTS_TO_REROUTE and not run.proved:
         value = run.offer(reroute(problem, plan, searching))
     return value
@@ -103,6 +103,6 @@ def _starts(problem: DependentMaybecast, run: Run, count: int) -> Iterator[Branc
     started = run.remaining
     for _ in range(count):
         boost = run.rng.uniform(1.0, 2.0)
-        yield BranchSearch(problem, sampled_routes(problem, problem.network.cost, run, boost=boost))
+        yield BranchSearch(problem, sampled_routes(problem, run, boost))
         if run.remaining < 0.8 * started:
             return

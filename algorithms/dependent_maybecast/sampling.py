@@ -1,90 +1,166 @@
 """The sampling algorithm of Hayrapetyan, Swamy and Tardos (§3)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from stochnet.algorithms.client_paths.bounds import moat_bound
+from stochnet.algorithms.dependent_maybecast.routes import Routes
 from stochnet.algorithms.dependent_maybecast.window import Window
-from stochnet.algorithms.sample_augment import GrowingTree, route
+from stochnet.algorithms.sample_augment import OUTSIDE, GrowingTree, Scratch, join_terminals
 from stochnet.core.arrays import Floats, Ints
+from stochnet.core.compiled import kernel
+from stochnet.core.graphs.arrays import Graph
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime
-from stochnet.problems.client_paths import PathsPlan
 from stochnet.problems.dependent_maybecast import DependentMaybecast
 
-Routes = dict[int, Ints]
-"""The arcs from a client to the root, by the number of its branch, in the clients' order."""
+_NODES_BETWEEN_CHECKS = 1_000_000
+"""The clock is read after so many branches as could search this many nodes."""
+
+
+class _Branches(NamedTuple):
+    """A branch and those below it, numbered from 0."""
+
+    parent: Ints
+    end: Ints
+    home: Ints
+    chance: Floats
+    luck: Floats
+    """In the sample of branch b, branch j is on if ``luck[offset[b] + j] < chance[j]``."""
+    offset: Ints
+    size: Ints
+    """The size of the tree, once the branch's sample has joined it."""
+    first: Ints
+    """The first step of each client's route."""
 
 
 @method(DependentMaybecast, "sampling")
 def sampling(problem: DependentMaybecast, run: Run) -> None:
     """At every branch, sample the clients below it, and join them to the trees above it."""
     run.guarantee, run.randomized = 2.0 * (problem.distribution.levels + 1), True
-    run.offer(plan_of(problem, sampled_routes(problem, problem.network.cost, run)))
+    run.offer(sampled_routes(problem, run).plan())
     if not run.expired:
         run.prove(moat_bound(problem))
 
 
-def sampled_routes(
-    problem: DependentMaybecast,
-    cost: Floats,
-    run: Run,
-    top: int = 0,
-    boost: float = 1.0,
-    window: Window | None = None,
-) -> Routes:
-    """Route the clients below the branch `top`, sampling with `boost` times the true chances.
-
-    With a `window`, the routes stay inside it, and `cost` is that of its edges.
-    """
-    tree, home = problem.distribution, problem.homes
-    window = window or Window.whole(problem.network.graph)
-    graph, inner = window.graph, window.nodes.searchsorted
-    grown, routes = GrowingTree(graph, cost, int(inner(problem.root_number))), {}
-
-    def follow(up: Ints, leaf: int) -> None:
-        routes[leaf] = window.outer_arcs(route(graph, up, inner(home[leaf])))
-
-    def extend(branch: int) -> None:
-        if home[branch] >= 0:
-            grown.join([inner(home[branch])])
-            follow(grown.up, branch)
-            return
-        below = slice(branch + 1, tree.end[branch])
-        is_off = run.rng.random(len(home[below])) >= boost * tree.chance[below]
-        # A branch that is off hides all up to its end.
-        hidden_until = np.maximum.accumulate(np.where(is_off, tree.end[below], 0))
-        is_reached = hidden_until <= np.arange(below.start, below.stop)
-        grown.join(inner(home[below][is_reached & (home[below] >= 0)]))
-
-    def descend(branch: int) -> None:
-        size = grown.size
-        for child in tree.children[branch]:
-            if run.expired:
-                raise OutOfTime
-            if home[child] >= 0 and size == first_size:  # one search has served all of these
-                follow(first_up, child)
-                continue
-            extend(child)
-            descend(child)
-            grown.shrink(size)
-
-    extend(top)
-    if tree.children[top]:
-        first_size, first_up = grown.size, grown.augmented()
-        descend(top)
+def sampled_routes(problem: DependentMaybecast, run: Run, boost: float = 1.0) -> Routes:
+    """Route all the clients, sampling with `boost` times the true chances."""
+    network, routes = problem.network, Routes(problem)
+    whole = Window.whole(network.graph)
+    routes.first = draw_routes(problem, routes, 0, whole, network.cost, boost, run)
     return routes
 
 
-def plan_of(problem: DependentMaybecast, routes: Routes) -> PathsPlan:
-    """Return the plan with these routes, in which one tree spells out as much as it can."""
-    head, root = problem.network.graph.head, problem.root_number
-    up = np.full(len(problem.network.nodes), -1)
-    for arcs in routes.values():  # each node keeps its last route, so there is no cycle
-        up[head[arcs ^ 1]] = arcs
-    paths = []
-    for arcs in routes.values():
-        nodes = np.append(head[arcs ^ 1], root)
-        departures = np.flatnonzero(up[nodes[:-1]] != arcs)
-        paths.append(nodes[: departures[-1] + 2 if len(departures) else 1].tolist())
-    return problem.plan(np.where(up < 0, -1, up ^ 1), paths if any(p[1:] for p in paths) else ())
+def draw_routes(
+    problem: DependentMaybecast,
+    routes: Routes,
+    top: int,
+    window: Window,
+    cost: Floats,
+    boost: float,
+    run: Run,
+) -> Ints:
+    """Add steps for the clients below `top`, and return the first one for each branch from it on.
+
+    The routes stay inside `window`, and `cost` is that of its edges.
+    """
+    graph, branches = window.graph, _branches_from(problem, top, window, boost, run.rng)
+    grown = GrowingTree(graph, cost, int(window.nodes.searchsorted(problem.root_number)))
+    steps_from, nearest = np.full((2, graph.n_nodes), -1, np.int64), np.zeros(0, np.int64)
+    branch, count, start = 0, len(branches.end), routes.size
+    while branch < count:
+        if branch and run.expired:
+            raise OutOfTime
+        routes.reserve(2 * graph.n_nodes)
+        until = min(branch + 1 + _NODES_BETWEEN_CHECKS // graph.n_nodes, count)
+        tree = grown.up, grown.order, grown.size, grown.scratch
+        steps = routes.arc, routes.onward, routes.size, steps_from
+        branch, grown.size, routes.size, wants_nearest = _descend(
+            graph, grown.cost, branches, branch, until, nearest, *tree, *steps
+        )
+        if wants_nearest:
+            nearest = grown.augmented()
+    routes.arc[start : routes.size] = window.outer_arcs(routes.arc[start : routes.size])
+    return branches.first
+
+
+def _branches_from(
+    problem: DependentMaybecast, top: int, window: Window, boost: float, rng: np.random.Generator
+) -> _Branches:
+    tree = problem.distribution
+    part = slice(top, tree.end[top])
+    end, home = tree.end[part] - top, problem.homes[part]
+    draws = np.cumsum(end - np.arange(1, len(end) + 1))
+    return _Branches(
+        tree.parent[part] - top,
+        end,
+        np.where(home < 0, -1, window.nodes.searchsorted(home)),
+        boost * tree.chance[part],
+        rng.random(draws[-1]),
+        draws - end,
+        np.zeros(len(end), np.int64),
+        np.full(len(end), -1, np.int64),
+    )
+
+
+@kernel
+def _descend(
+    graph: Graph,
+    cost: Floats,
+    branches: _Branches,
+    begin: int,
+    until: int,
+    nearest: Ints,
+    up: Ints,
+    order: Ints,
+    size: int,
+    scratch: Scratch,
+    arc: Ints,
+    onward: Ints,
+    n_steps: int,
+    steps_from: Ints,
+) -> tuple[int, int, int, bool]:
+    """Take the branches in turn; return the next one, the tree's size and the number of steps.
+
+    Clients that have only the top's tree above them follow `nearest`, so that one search serves
+    them all. It stops early if there may be no room for steps, or, saying so, if it lacks `nearest`.
+    `steps_from` holds the step made from each node: first along the tree, then along `nearest`.
+    """
+    parent, end, home, chance, luck, offset, sizes, first = branches
+    sample = np.full(len(end), -1, np.int64)
+    for branch in range(begin, until):
+        if n_steps + len(up) > len(arc):
+            return branch, size, n_steps, False
+        while branch and size > sizes[parent[branch]]:
+            size -= 1
+            up[order[size]], steps_from[0, order[size]] = OUTSIDE, -1
+
+        if home[branch] >= 0 and size == sizes[0]:
+            if not len(nearest):
+                return branch, size, n_steps, True
+            way, step_from = nearest, steps_from[1]
+        else:
+            sample[0], count, below = home[branch], int(home[branch] >= 0), branch + 1
+            while below < end[branch]:
+                if luck[offset[branch] + below] >= chance[below]:
+                    below = end[below]
+                    continue
+                if home[below] >= 0:
+                    sample[count] = home[below]
+                    count += 1
+                below += 1
+            size = join_terminals(graph, cost, sample[:count], up, order, size, scratch)
+            sizes[branch], way, step_from = size, up, steps_from[0]
+
+        if home[branch] >= 0:
+            node, made = home[branch], n_steps
+            while way[node] >= 0 and step_from[node] < 0:
+                node, n_steps = graph.head[way[node]], n_steps + 1
+            known, node = step_from[node], home[branch]
+            for step in range(n_steps - 1, made - 1, -1):
+                arc[step], onward[step] = way[node], step - 1 if step > made else known
+                step_from[node], node = step, graph.head[way[node]]
+            first[branch] = step_from[home[branch]]
+    return until, size, n_steps, False

@@ -23,7 +23,8 @@ from stochnet.problems.multistage_steiner import MultistagePlan, MultistageStein
 def maybecast_reduction(problem: MultistageSteiner, run: Run) -> MultistagePlan:
     """Take the paths from dependent maybecast, and buy each edge when it is cheapest."""
     tree, stages = problem.tree, problem.stages
-    routes = iter(sampled_routes(as_maybecast(problem), problem.network.cost, run).values())
+    reduced = as_maybecast(problem)
+    routes = map(sampled_routes(reduced, run).arcs, reduced.distribution.leaves.tolist())
     used = np.zeros((len(tree.leaves), len(problem.edges)), dtype=np.bool_)
     for edges, terminals in zip(used, tree.terminals.values(), strict=True):
         for _ in terminals:

@@ -6,7 +6,7 @@ import pytest
 
 import stochnet as sn
 from stochnet.algorithms.dependent_maybecast.bounds import threshold_bound
-from stochnet.algorithms.dependent_maybecast.sampling import plan_of, sampled_routes
+from stochnet.algorithms.dependent_maybecast.sampling import sampled_routes
 from stochnet.algorithms.dependent_maybecast.search import BranchSearch
 from stochnet.core.run import Run
 from stochnet.problems import dependent_maybecast
@@ -42,11 +42,11 @@ def test_clients_that_are_active_together_share_a_path():
 def test_the_search_only_improves():
     problem = sn.generate("dependent-maybecast", "large")
     run = Run(problem)
-    search = BranchSearch(problem, sampled_routes(problem, problem.network.cost, run))
+    search = BranchSearch(problem, sampled_routes(problem, run))
     values = []
     for deepest in (0, 1, 2, 3):
         search.sweep(run, deepest)
-        values.append(problem.evaluate(plan_of(problem, search.routes)))
+        values.append(problem.evaluate(search.routes.plan()))
         assert search.value() == pytest.approx(values[-1])
     assert values == sorted(values, reverse=True) and values[-1] < 0.98 * values[0]
 
