@@ -6,6 +6,7 @@ independent samples are used: to make candidates, to choose among them, and to v
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
@@ -18,10 +19,14 @@ from stochnet.core.problem import Problem
 from stochnet.core.run import Run
 from stochnet.core.sampling import Estimate
 from stochnet.core.watchdog import OutOfTime, watchdog
+from stochnet.core.workers import Job, Workers, pack
 from stochnet.problems import checks
 
 _SOLVING_SHARE = 0.7
 """Of the time; the rest is for choosing a candidate and valuing it."""
+_WAITING_SHARE = 0.85
+"""Workers need longer, to start and to send their plans."""
+_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -78,31 +83,46 @@ def in_turn(replications: Sequence[Replication], run: Run) -> Iterator[Candidate
         yield replication(run)
 
 
+def at_once(replications: Sequence[Replication], run: Run, workers: Workers) -> Iterator[Candidate]:
+    """Run replications on `workers`, and yield in order those that end in time."""
+    futures = [workers.start(Job(pack(replication))) for replication in replications]
+    try:
+        for future in futures:
+            while not run.expired and not wait([future], _POLL_SECONDS).done:
+                pass
+            yield workers.result(future) if future.done() else Candidate(None, None)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
 def sample_average(
     problem: Problem,
     run: Run,
     sampler: Sampler,
-    *,
     samples: int = 50,
     replications: int = 5,
     confidence: float = 0.95,
+    *,
     rivals: Iterable[Any] = (),
-    execute: Callable[[Sequence[Replication], Run], Iterable[Candidate]] = in_turn,
+    executor: Any = None,
 ) -> None:
     """Solve several samples, offer the best of their plans and `rivals`, and report a bound.
 
-    The bound goes into ``details``, since it holds only with the given `confidence`. `execute`
-    yields the replications' candidates in order, and may run them in parallel.
+    The bound goes into ``details``, since it holds only with the given `confidence`. With an
+    `executor` the replications run in parallel, and give the same candidates.
     """
     samples, count = checks.count(samples, "samples"), checks.count(replications, "replications")
     confidence = check_confidence(confidence)
     *seeds, choosing_seed = run.rng.integers(2**63, size=count + 1).tolist()
     solving = run.subrun(problem, _SOLVING_SHARE * run.remaining)
-    seconds = solving.remaining / count
+    workers = None if executor is None else Workers.of(executor)
+    seconds = solving.remaining / math.ceil(count / (workers.count if workers else 1))
     tasks = [Replication(problem, sampler, samples, seed, seconds, run.solver) for seed in seeds]
+    waiting = run.subrun(problem, _WAITING_SHARE * run.remaining)
     candidates: list[Candidate] = []
     try:
-        for candidate in execute(tasks, solving):
+        for candidate in at_once(tasks, waiting, workers) if workers else in_turn(tasks, solving):
             candidates.append(candidate)
     except KeyboardInterrupt:
         run.interrupt()

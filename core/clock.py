@@ -1,6 +1,8 @@
 """The clock behind time limits and timings. It stands still while kernels compile."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class Clock:
@@ -13,6 +15,19 @@ class Clock:
 
     def now(self) -> float:
         return (self._paused_at if self._depth else time.perf_counter()) - self._paused_for
+
+    @property
+    def paused(self) -> float:
+        """The seconds spent in pauses so far."""
+        return time.perf_counter() - self.now()
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
 
     def pause(self) -> None:
         if not self._depth:

@@ -11,11 +11,17 @@ from numba.extending import register_jitable
 from stochnet.core.clock import CLOCK
 
 F = TypeVar("F", bound=Callable[..., Any])
+Overload = tuple[str, Any]
+"""A kernel's full name, and the argument types that it is compiled for."""
+
+_kernels: dict[str, Any] = {}
 
 
 def kernel(function: F) -> F:
     """Compile `function` with numba on its first call, and keep the machine code on disk."""
-    return cast(F, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
+    dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
+    _kernels[f"{function.__module__}.{function.__qualname__}"] = dispatcher
+    return cast(F, dispatcher)
 
 
 def subroutine(function: F) -> F:
@@ -33,6 +39,17 @@ def in_place(function: F) -> F:
         no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False
     )
     return cast(F, lean(function))
+
+
+def overloads() -> list[Overload]:
+    """Return the machine code that this process has loaded."""
+    return [(name, types) for name, one in _kernels.items() for types in one.signatures]
+
+
+def load_overloads(wanted: list[Overload]) -> None:
+    """Load machine code without running it."""
+    for name, types in wanted:
+        _kernels[name].compile(types)
 
 
 class _StopTheClock(event.Listener):

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class StochnetError(Exception):
@@ -31,6 +32,12 @@ class InfeasibleError(StochnetError):
 
 class SolverError(StochnetError):
     """A solver failed for a reason other than time or infeasibility."""
+
+
+class StudyError(StochnetError):
+    """A study's results contradict a bound or a guarantee. `study` holds them all."""
+
+    study: Any = None
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Conversions between Python values and JSON data that leave users' labels as they are."""
 
 import dataclasses
+import json
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -32,6 +33,14 @@ def tupled(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: tupled(item) for key, item in value.items()}
     return value
+
+
+def json_or_text(text: str) -> Any:
+    """Read a value from a command line: JSON if it can be, and otherwise text."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
 
 
 def check_keys(data: Any, required: Iterable[str], optional: Iterable[str] = ()) -> None:

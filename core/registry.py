@@ -38,9 +38,9 @@ _methods: dict[type, dict[str, Method]] = {}
 
 
 def add_kind(problem_type: type[Problem]) -> None:
-    if not _is_built_in(problem_type):
+    if not is_built_in(problem_type):
         taken = kinds().get(problem_type.kind)
-        if taken is not None and _is_built_in(taken):
+        if taken is not None and is_built_in(taken):
             raise InputError(f"the kind {problem_type.kind!r} is built in; choose another name")
     _kinds[problem_type.kind] = problem_type
 
@@ -71,9 +71,9 @@ def method(problem_type: type[Problem], name: str) -> Callable[[F], F]:
         raise InputError('write @method(ProblemClass, "name") above the function')
 
     def register(function: F) -> F:
-        if not _is_built_in(function):
+        if not is_built_in(function):
             taken = methods(problem_type).get(name)
-            if taken is not None and _is_built_in(taken.function):
+            if taken is not None and is_built_in(taken.function):
                 raise InputError(f"the method {name!r} is built in; choose another name")
         _methods.setdefault(problem_type, {})[name] = Method(name, function)
         return function
@@ -105,6 +105,11 @@ def methods_of_kind(problem_type: type[Problem]) -> dict[str, Method]:
     return found
 
 
+def all_methods() -> list[tuple[type, Method]]:
+    """Return the methods that are registered so far, each with its kind."""
+    return [(problem_type, one) for problem_type, own in _methods.items() for one in own.values()]
+
+
 def load_family(problem_type: type[Problem]) -> None:
     """Import the models, algorithms and baselines of a built-in kind."""
     for ancestor in problem_type.__mro__:
@@ -122,5 +127,5 @@ def import_layer(layer: str) -> None:
         importlib.import_module(f"{package.__name__}.{module.name}")
 
 
-def _is_built_in(definition: Any) -> bool:
-    return str(definition.__module__).startswith("stochnet.")
+def is_built_in(definition: Any) -> bool:
+    return str(getattr(definition, "__module__", "")).startswith("stochnet.")

@@ -51,12 +51,11 @@ def saa(
     samples: int = 200,
     replications: int = 5,
     confidence: float = 0.95,
+    executor: Any = None,
 ) -> None:
     """Sample average approximation: the threshold on several samples, and a statistical bound."""
     sampler = Sampler(_draw, _bound_and_pack, _lift)
-    sample_average(
-        problem, run, sampler, samples=samples, replications=replications, confidence=confidence
-    )
+    sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
 
 
 @recourse_rule(PreplanBinPacking)

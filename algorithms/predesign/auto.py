@@ -1,6 +1,7 @@
 """The best plan and bound for Steiner predesign, and sample average approximation."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -77,14 +78,13 @@ def saa(
     samples: int = 50,
     replications: int = 5,
     confidence: float = 0.95,
+    executor: Any = None,
 ) -> None:
     """Solve stochastic Steiner problems over sampled outcomes, for a statistical bound as well."""
     run.randomized = True
     state_policy(problem, run)
     sampler = Sampler(_draw, solve_scenarios, _lift)
-    sample_average(
-        problem, run, sampler, samples=samples, replications=replications, confidence=confidence
-    )
+    sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
 
 
 def _draw(problem: SteinerPredesign, rng: np.random.Generator, count: int) -> StochasticSteiner:

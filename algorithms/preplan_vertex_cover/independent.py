@@ -50,6 +50,7 @@ def saa(
     samples: int = 50,
     replications: int = 5,
     confidence: float = 0.95,
+    executor: Any = None,
 ) -> None:
     """Sample average approximation: the MIP on several samples, and a statistical bound."""
     if (size := checks.count(samples, "samples") * _scenario_size(problem)) > _LARGEST_SAMPLE:
@@ -58,9 +59,7 @@ def saa(
             f"{_LARGEST_SAMPLE:,}; take fewer samples, or use the method auto"
         )
     sampler = Sampler(_draw, listed.auto, _lift)
-    sample_average(
-        problem, run, sampler, samples=samples, replications=replications, confidence=confidence
-    )
+    sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
 
 
 @method(IndependentCover, "lp-rounding")

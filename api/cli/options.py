@@ -1,15 +1,18 @@
 """Options that several verbs share."""
 
+import inspect
 import json
 import os
+import sys
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from stochnet.core.errors import InputError
+from stochnet.core.jsonable import json_or_text
 from stochnet.plugins import load_plugins, plugin_paths
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -62,6 +65,9 @@ seed = click.option(
     "--seed", type=int, default=0, show_default=True, help="Fixes every random choice."
 )
 formulation = click.option("--formulation", metavar="NAME", help="Which Pyomo model to use.")
+report = click.option(
+    "--report", metavar="PAGE.html", help="Write a page with the figures and a picture."
+)
 writing = _stack(
     click.option(
         "-o",
@@ -71,17 +77,17 @@ writing = _stack(
         help="Write the plan as .json; for a river also .csv, .xlsx, .geojson or .txt (OptiPass). "
         "Repeatable.",
     ),
-    click.option(
-        "--report",
-        metavar="PAGE.html",
-        help="For a river, write a page with the budget curve, a map and the list.",
-    ),
+    report,
 )
-reading = _stack(
-    click.argument("file"),
+as_kind = _stack(
     click.option("--format", metavar="NAME", help="The file's format, if detection fails."),
     click.option("--as", "kind", metavar="KIND", help="The kind of problem to read the file as."),
     plugins,
+)
+reading = _stack(click.argument("file"), as_kind)
+workers = _stack(
+    click.option("--jobs", type=int, metavar="N", help="Use so many processes of this machine."),
+    click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address."),
 )
 solving = _stack(
     click.option(
@@ -115,13 +121,29 @@ def method_parameters(settings: Iterable[str]) -> dict[str, Any]:
             "seed",
             "solver",
             "formulation",
+            "executor",
         ):
             raise InputError(f"--param takes a method's own NAME=VALUE, not {setting!r}")
-        try:
-            parameters[name] = json.loads(text)
-        except ValueError:
-            parameters[name] = text
+        parameters[name] = json_or_text(text)
     return parameters
+
+
+def executor(
+    problem: Any, method: str, jobs: int | None, scheduler: str | None
+) -> AbstractContextManager[Any]:
+    """Start the workers that ``--jobs`` or ``--scheduler`` ask for, if the method can use them."""
+    from stochnet.core import registry
+    from stochnet.core.workers import Workers
+
+    chosen = registry.methods(type(problem)).get(method)
+    if chosen is None or (jobs is None and scheduler is None):
+        return nullcontext()
+    if "executor" not in inspect.signature(chosen.function).parameters:
+        raise InputError(
+            f"the method {method} uses one process; --jobs and --scheduler are for bench, "
+            "and for the replications of saa"
+        )
+    return Workers(jobs, scheduler)
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:
@@ -150,3 +172,9 @@ def check_output(path: str, inputs: Iterable[object]) -> None:
         with suppress(OSError):  # most flags name no file
             if isinstance(source, str | os.PathLike) and target.samefile(source):
                 raise InputError(f"{path}: this is an input, and will not be overwritten")
+
+
+def show(output: object) -> None:
+    text = output if isinstance(output, str) else json.dumps(output, allow_nan=False)
+    encoding = sys.stdout.encoding or "utf-8"  # a legacy code page may lack a label's letters
+    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -1,6 +1,5 @@
 """The verbs of the ``stochnet`` command. Each returns its exit code."""
 
-import json
 import sys
 from typing import Any
 
@@ -8,6 +7,7 @@ import click
 
 import stochnet as sn
 from stochnet.cli import exit_codes, options
+from stochnet.cli.bench import bench
 from stochnet.cli.options import WithDataFlags, check_output, given
 
 
@@ -21,7 +21,8 @@ def stochnet() -> None:
     Try:  stochnet generate stochastic-steiner -o example.json
           stochnet compare example.json
 
-    Exit codes: 0 answered, 2 bad input, 3 infeasible, 4 no plan in time, 130 interrupted.
+    Exit codes: 0 answered, 1 a study failed, 2 bad input, 3 infeasible, 4 no plan in time,
+    130 interrupted.
     """
 
 
@@ -35,6 +36,7 @@ def stochnet() -> None:
     "--param", "parameters", metavar="NAME=VALUE", multiple=True, help="An option of the method."
 )
 @options.solving
+@options.workers
 @options.writing
 @options.as_json
 def solve(
@@ -45,6 +47,8 @@ def solve(
     time_limit: float,
     seed: int,
     solver: str,
+    jobs: int | None,
+    scheduler: str | None,
     output: tuple[str, ...],
     report: str | None,
     as_json: bool,
@@ -58,15 +62,17 @@ def solve(
     if hasattr(problem, "replace") and (changes := take_keywords(settings, problem.replace)):
         problem = problem.replace(**changes)  # so that the outputs describe what was solved
     _check_formats(paths, problem)
-    answer = sn.solve(
-        problem,
-        method,
-        time_limit=time_limit,
-        seed=seed,
-        solver=solver,
-        formulation=formulation,
-        **settings,
-    )
+    with options.executor(problem, method, jobs, scheduler) as executor:
+        answer = sn.solve(
+            problem,
+            method,
+            time_limit=time_limit,
+            seed=seed,
+            solver=solver,
+            formulation=formulation,
+            executor=executor,
+            **settings,
+        )
     _deliver(answer, problem, paths, as_json)
     return exit_codes.for_budgets(answer if isinstance(answer, sn.Curve) else [answer])
 
@@ -75,6 +81,7 @@ def solve(
 @options.reading
 @click.option("--methods", metavar="A,B", help="Only these methods, in this order.")
 @options.solving
+@options.report
 @options.as_json
 def compare(
     file: str,
@@ -82,24 +89,34 @@ def compare(
     time_limit: float,
     seed: int,
     solver: str,
+    report: str | None,
     as_json: bool,
     **flags: Any,
 ) -> int:
     """Run every method, and show each beside the optimum."""
     from stochnet.display import readable
+    from stochnet.writing import write_comparisons
 
+    paths = options.check_outputs([], report, [file, *flags.values()])
     problem = sn.read(file, **given(flags))
-    cases, texts, rows, results = problem.cases(), [], [], list[Any]()
+    _check_formats(paths, problem)
+    cases, tables, texts, rows, results = problem.cases(), {}, [], [], list[Any]()
     for case in cases or [problem]:
         table = sn.compare(case, methods, time_limit=time_limit, seed=seed, solver=solver)
         for result in table if cases else ():
             result.details.setdefault("budget", case.budget)
-        texts.append(f"budget {readable(case.budget)}\n{table}" if cases else str(table))
+        title = f"budget {readable(case.budget)}" if cases else ""
+        tables[title] = table
+        texts.append(f"{title}\n{table}" if cases else str(table))
         rows += table.to_json()
         results += table
         if table[-1].interrupted:
             break
-    _show(rows if as_json else "\n\n".join(texts))
+    try:
+        options.show(rows if as_json else "\n\n".join(texts))
+    finally:  # a closed pipe must not cost the user the page
+        for path in paths:
+            write_comparisons(tables, path)
     return exit_codes.for_results(results)
 
 
@@ -150,6 +167,9 @@ def generate(kind: str, size: Any, seed: int, output: str, **flags: Any) -> None
     sn.write(sn.generate(kind, size, seed, **given(flags)), output)
 
 
+stochnet.add_command(bench)
+
+
 @stochnet.command("list")
 @options.plugins
 @options.as_json
@@ -162,7 +182,7 @@ def list_kinds(as_json: bool) -> None:
         for kind, problem_type in registry.kinds().items()
     }
     if as_json:
-        _show([{"kind": kind, "methods": list(own)} for kind, own in methods.items()])
+        options.show([{"kind": kind, "methods": list(own)} for kind, own in methods.items()])
         return
     for kind, own in methods.items():
         click.echo(kind)
@@ -178,21 +198,16 @@ def _check_formats(paths: list[str], problem: Any) -> None:
 
 
 def _deliver(answer: Any, problem: Any, paths: list[str], as_json: bool) -> None:
-    from stochnet.output import outputs, results_of
+    from stochnet.output import outputs
+    from stochnet.writing import has_content
 
     try:
-        _show(answer.to_json() if as_json else outputs(problem.kind).text(answer, problem))
+        options.show(answer.to_json() if as_json else outputs(problem.kind).text(answer, problem))
     finally:  # a closed pipe must not cost the user the files
         for path in paths:
-            if not any(result.has_plan for result in results_of(answer)):
+            if not has_content(answer, path):
                 click.echo(f"stochnet: there is no plan, so {path} is not written", err=True)
                 continue
             sn.write(answer, path, problem=problem)
             if sys.stderr.isatty():
                 click.echo(f"wrote {path}", err=True)
-
-
-def _show(output: object) -> None:
-    text = output if isinstance(output, str) else json.dumps(output, allow_nan=False)
-    encoding = sys.stdout.encoding or "utf-8"  # a legacy code page may lack a label's letters
-    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -1,14 +1,11 @@
 """Sampled values, the sample average driver, and recourse."""
 
-import pickle
-
 import networkx as nx
 import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.bin_packing import search
-from stochnet.algorithms.sample_average import Sampler, report_statistical_bound, sample_average
+from stochnet.algorithms.sample_average import report_statistical_bound
 from stochnet.core.run import Run
 from stochnet.core.sampling import Independent, evaluation_rng
 
@@ -47,17 +44,6 @@ def test_the_statistical_bound_is_students():
     report_statistical_bound(run, np.array([9.0, 10.0, 11.0]))
     assert run.details["statistical_bound"] == pytest.approx(10 - 2.92 / 3**0.5, abs=1e-3)
     assert run.bound is None
-
-
-def test_replications_can_run_elsewhere():
-    def copied(replications, run):
-        return [pickle.loads(pickle.dumps(one))() for one in replications]
-
-    here, there = Run(coins(), seed=3), Run(coins(), seed=3)
-    sampler = Sampler(search._draw, search._bound_and_pack, search._lift)
-    sample_average(here.problem, here, sampler)
-    sample_average(there.problem, there, sampler, execute=copied)
-    assert (here.plan, here.details) == (there.plan, there.details)
 
 
 @pytest.mark.parametrize("option", [{"samples": 0}, {"replications": 1.5}, {"confidence": 95}])

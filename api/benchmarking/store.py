@@ -1,0 +1,109 @@
+"""The results file: a header, then a line of JSON for each run, appended as it ends."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from stochnet.benchmarking.rows import Row
+from stochnet.core.errors import InputError, located
+from stochnet.instances.json_files import check_header
+from stochnet.instances.text import PathLike
+
+FORMAT, VERSION = "stochnet-bench", 1
+
+_HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
+
+
+def is_results_file(path: PathLike) -> bool:
+    try:
+        with Path(path).open("rb") as file:
+            return f'"{FORMAT}"'.encode() in file.readline(200)
+    except OSError:
+        return False
+
+
+def read_rows(path: PathLike) -> list[Row]:
+    """Return each run's latest row, without those of an instance that has since changed."""
+    with located(path), Path(path).open("rb") as file:
+        rows = list(_rows(file))
+    digests = {(row.group, row.instance): row.digest for row in rows}
+    readable = {row.instance for row in rows if row.digest}
+    latest = {
+        (row.group, row.instance, row.label, row.seed): row
+        for row in rows
+        if row.digest == digests[row.group, row.instance]
+        and (row.digest or row.instance not in readable)
+    }
+    return list(latest.values())
+
+
+@contextmanager
+def opened(path: PathLike | None) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
+    """Yield the rows so far, and a function that adds one. No other study can open the file."""
+    if path is None:
+        yield [], lambda row: None
+        return
+    try:
+        file = Path(path).open("a+b")  # noqa: SIM115 - closed below
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+    def append(line: bytes) -> None:
+        try:
+            file.write(line)
+            file.flush()
+            os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+    with file:
+        with located(path):
+            _lock(file)
+            file.seek(0)
+            rows = list(_rows(file))
+        file.truncate(file.tell())  # drops a line that a kill cut short
+        if file.tell() == 0:
+            append(_HEADER)
+        elif file.seek(-1, os.SEEK_END) and file.read(1) != b"\n":
+            append(b"\n")
+        yield rows, lambda row: append(json.dumps(row.stored(), allow_nan=False).encode() + b"\n")
+
+
+def _rows(file: IO[bytes]) -> Iterable[Row]:
+    """Yield the rows, and leave the file at the end of the last whole one."""
+    header = file.readline(200)
+    if _HEADER.startswith(header) and header != _HEADER:
+        file.seek(0)
+        return
+    try:
+        described = json.loads(header)
+    except ValueError:
+        described = None
+    if not isinstance(described, dict) or described.get("format") != FORMAT:
+        raise InputError("this is no results file of a study, and will not be overwritten")
+    check_header(described, FORMAT, VERSION)
+    for number, line in enumerate(iter(file.readline, b""), 2):
+        try:
+            if line.strip():
+                yield Row.from_stored(json.loads(line))
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
+            if line.endswith(b"\n"):
+                raise InputError(f"line {number} is damaged; delete it to run it again") from None
+            file.seek(-len(line), os.SEEK_CUR)
+            return
+
+
+def _lock(file: IO[bytes]) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError("another study is writing to this file") from None
+        except OSError:  # some network file systems have no locks
+            pass
