@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, overload
-
-from tabulate import tabulate
+from typing import TYPE_CHECKING, Any, overload
 
 from stochnet.core import registry
 from stochnet.core.errors import (
@@ -17,7 +15,11 @@ from stochnet.core.errors import (
 )
 from stochnet.core.problem import Problem
 from stochnet.core.result import OPTIMALITY_GAP, Result, Status, format_number, relative_gap
+from stochnet.display import table
 from stochnet.solving import check_arguments, solve
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,41 +64,45 @@ class Comparison(Sequence[Result]):
         """Return the list that ``--json`` prints: each result, with its ``ratio``."""
         return [result.to_json() | {"ratio": self.ratio(result)} for result in self.results]
 
-    def __str__(self) -> str:
+    def plot(self) -> "Figure":
+        """Return a matplotlib figure of each method's value, bound and time."""
+        from stochnet.output.pictures.charts import comparison_chart
+
+        return comparison_chart(self)
+
+    def columns(self) -> dict[str, list[str]]:
+        """Return the table's text, by heading."""
         against = "optimum" if self.optimum is not None else "bound"
-        headers = [
-            "method",
-            "status",
-            "value",
-            "bound",
-            f"ratio to {against}",
-            "guarantee",
-            "seconds",
-        ]
-        rows = [
-            [
-                result.method,
-                result.status,
-                format_number(result.value),
-                format_number(result.bound),
-                "-" if (ratio := self.ratio(result)) is None else f"{ratio:.4f}",
-                format_number(result.guarantee),
-                f"{result.seconds:.2f}",
-            ]
-            for result in self.results
-        ]
-        if any(result.stderr is not None for result in self.results):
-            headers.insert(3, "stderr")
-            for row, result in zip(rows, self.results, strict=True):
-                row.insert(3, "-" if result.stderr is None else f"{result.stderr:.2g}")
-        alignment = ["left"] * 2 + ["right"] * (len(headers) - 2)
-        table = tabulate(rows, headers, disable_numparse=True, colalign=alignment)
-        remarks = [
+        errors = ["-" if r.stderr is None else f"{r.stderr:.2g}" for r in self]
+        return {
+            "method": [r.method for r in self],
+            "status": [r.status for r in self],
+            "value": [format_number(r.value) for r in self],
+            **({"stderr": errors} if any(r.stderr is not None for r in self) else {}),
+            "bound": [format_number(r.bound) for r in self],
+            f"ratio to {against}": [
+                "-" if x is None else f"{x:.4f}" for x in map(self.ratio, self)
+            ],
+            "guarantee": [format_number(r.guarantee) for r in self],
+            "seconds": [f"{r.seconds:.2f}" for r in self],
+        }
+
+    def remarks(self) -> list[str]:
+        """Return the lines under the table."""
+        return [
             *self._saving(),
             *(f"{r.method}: {r.bicriterion}" for r in self.results if r.bicriterion),
             *(f"{r.method}: {note}" for r in self.results for note in r.notes),
         ]
-        return "\n".join([table, *([""] if remarks else []), *remarks])
+
+    def _repr_html_(self) -> str:
+        from stochnet.output.reports import for_notebook
+
+        return for_notebook(self)
+
+    def __str__(self) -> str:
+        parts = table(self.columns(), left=["method", "status"]), "\n".join(self.remarks())
+        return "\n\n".join(part for part in parts if part)
 
     __repr__ = __str__
 
@@ -154,7 +160,9 @@ def compare(
             results.append(solve(problem, name, time_limit=time_limit, seed=seed, solver=solver))
         except StochnetError as error:
             note = f"{'skipped' if isinstance(error, UnsuitedError) else 'failed'}: {error}"
-            results.append(Result(problem.kind, problem.sense, name, "unknown", notes=[note]))
+            results.append(
+                Result(problem.kind, problem.sense, name, "unknown", notes=[note], problem=problem)
+            )
         if results[-1].interrupted:
             break
     return Comparison(tuple(_unless_disproved(result, results) for result in results))

@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stochnet.core.result import Result
 from stochnet.display import aligned, readable, table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Curve(list[Result]):
@@ -16,16 +19,30 @@ class Curve(list[Result]):
         labels = (label for result in self for label in getattr(result.plan, "actions", ()))
         return dict(Counter(labels).most_common())
 
+    def plot(self) -> "Figure":
+        """Return a matplotlib figure of the value against the budget."""
+        from stochnet.output.pictures.charts import budget_curve
+
+        return budget_curve(self)
+
     def to_json(self) -> list[dict[str, Any]]:
         """Return the list that ``--json`` prints."""
         return [result.to_json() for result in self]
 
+    def _repr_html_(self) -> str:
+        from stochnet.output.reports import for_notebook
+
+        return for_notebook(self)
+
     def __str__(self) -> str:
-        return "\n\n".join(part for part in (self._budgets(), self._notes()) if part)
+        parts = table(self.columns(), left=["status"]), "\n".join(self.remarks())
+        return "\n\n".join(part for part in parts if part)
 
     __repr__ = __str__
 
-    def _budgets(self) -> str:
+    def columns(self) -> dict[str, list[str]]:
+        """Return the table's text, by heading."""
+
         def detail(name: str) -> list[float | None]:
             return [result.details.get(name) for result in self]
 
@@ -48,14 +65,15 @@ class Curve(list[Result]):
         columns["status"] = [result.status for result in self]
         if "bound" in columns and "value" in columns:
             columns["gap"] = ["-" if r.gap is None else f"{r.gap:.2%}" for r in self]
-        return table(columns, left=["status"])
+        return columns
 
-    def _notes(self) -> str:
+    def remarks(self) -> list[str]:
+        """Return the lines under the table."""
         budgets: dict[str, list[str]] = {}
         for result in self:
             for note in result.notes:
                 budgets.setdefault(note, []).append(readable(result.details.get("budget")))
-        return "\n".join(
+        return [
             f"note: {note}" if len(at) == len(self) else f"note (budget {'; '.join(at)}): {note}"
             for note, at in budgets.items()
-        )
+        ]

@@ -1,9 +1,12 @@
 """Writing problems and plans, and reading plans back."""
 
+import dataclasses
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from stochnet.comparison import Comparison
 from stochnet.core.errors import InputError, located
 from stochnet.core.problem import Problem
 from stochnet.core.result import Result
@@ -13,8 +16,10 @@ from stochnet.instances.catalogue import Source
 from stochnet.instances.json_files import SavedPlan
 from stochnet.instances.text import PathLike, replacing
 from stochnet.output import Answer, Writer, outputs, results_of
+from stochnet.output.reports import comparison_report, report
 
-_NEVER_JSON = (".csv", ".tsv", ".xlsx", ".xls", ".geojson", ".html", ".htm")
+_PAGES = (".html", ".htm")
+_NEVER_JSON = (".csv", ".tsv", ".xlsx", ".xls", ".geojson", *_PAGES)
 _HALF_A_CENT = 0.005  # OptiPass rounds its budgets
 
 
@@ -59,14 +64,16 @@ def evaluate_file(path: PathLike, problem: Problem) -> Answer:
 
 
 def write(
-    item: Problem | Result | Curve, path: PathLike, *, problem: Problem | None = None
+    item: Problem | Result | Curve | Comparison, path: PathLike, *, problem: Problem | None = None
 ) -> None:
     """Write a problem as a JSON instance file, or a result or curve as a plan file, atomically.
 
-    The suffix chooses the format. Beside JSON, a river's plans go to ``.csv``, ``.tsv``, ``.xlsx``,
-    ``.geojson``, ``.txt`` (OptiPass's layout) and ``.html`` (the report). Those need the `problem`
-    that was solved.
+    The suffix chooses the format: ``.html`` is the report, which a comparison has too. A river's
+    plans also go to ``.csv``, ``.tsv``, ``.xlsx``, ``.geojson`` and ``.txt`` (OptiPass's layout).
+    `problem` is needed only for a result that was built without one.
     """
+    if isinstance(item, Comparison):
+        return write_comparisons({"": item}, path)
     if isinstance(item, Problem):
         if _suffix(path) in _NEVER_JSON:
             raise InputError(f"{path}: a problem is written as JSON; end the name in .json")
@@ -75,6 +82,26 @@ def write(
         content = _content(item, path, problem)
     else:
         raise InputError(f"write() takes a problem or a result first, not {type(item).__name__}")
+    return _store(content, path)
+
+
+def write_comparisons(comparisons: Mapping[str, Comparison], path: PathLike) -> None:
+    """Write one report of comparisons, each under its heading."""
+    if _suffix(path) not in _PAGES:
+        raise InputError(f"{path}: a comparison is written as a page; end the name in .html")
+    _store(_encoded(comparison_report(comparisons)), path)
+
+
+def has_content(answer: Answer, path: PathLike) -> bool:
+    """Whether there is something to write. Only the common report does without a plan."""
+    results = results_of(answer)
+    if any(result.has_plan for result in results):
+        return True
+    has_lp = isinstance(answer, Result) and answer.relaxation is not None
+    return _suffix(path) in _PAGES and (has_lp or ".html" not in outputs(results[0].kind).writers)
+
+
+def _store(content: bytes, path: PathLike) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(content)
 
@@ -103,26 +130,40 @@ def _content(answer: Answer, path: PathLike, problem: Problem | None) -> bytes:
             if isinstance(answer, Curve):
                 return _encoded(json_files.curve_text(answer))
             return _encoded(json_files.plan_text(answer))
+        problem = results[0].problem if problem is None else problem
         if not isinstance(problem, Problem) or problem.kind != results[0].kind:
             raise InputError("this format needs problem=, the problem that was solved")
         if all(result.plan is None for result in results):
-            raise InputError("there is no plan to write")
+            if _suffix(path) not in _PAGES or not has_content(answer, path):
+                raise InputError("there is no plan to write")
+            writer = _REPORT
         writer.check(problem)
         return writer.content(answer, problem)
 
 
+def _report(answer: Answer, problem: Problem) -> bytes:
+    whole = [
+        dataclasses.replace(r, problem=problem) if r.problem is None else r
+        for r in results_of(answer)
+    ]
+    return _encoded(report(Curve(whole) if isinstance(answer, Curve) else whole[0]))
+
+
+_REPORT = Writer(_report)
+
+
 def _writer(path: PathLike, kind: str) -> Writer | None:
-    """Return the kind's own writer for this name, or None for JSON."""
+    """Return the writer for this name, or None for JSON."""
     suffix = _suffix(path)
     if suffix in ("", ".json"):
         return None
     writers = outputs(kind).writers
     if writer := writers.get(".html" if suffix == ".htm" else suffix):
         return writer
-    if suffix in (".html", ".htm"):
-        raise InputError(f"there is no report for {kind} problems")
+    if suffix in _PAGES:
+        return _REPORT
     if writers or suffix in _NEVER_JSON:
-        known = ", ".join([".json", *writers])
+        known = ", ".join(dict.fromkeys([".json", *writers, ".html"]))
         raise InputError(f"a {kind} plan cannot be written as {suffix}; use {known}")
     return None
 

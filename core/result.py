@@ -1,15 +1,20 @@
 """What `solve` returns."""
 
+import importlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Literal
 
 from stochnet.core.errors import InputError
 from stochnet.core.jsonable import to_jsonable
 from stochnet.core.limits import Bicriterion
 from stochnet.core.problem import Problem, Sense
 from stochnet.core.recourse import Recourse, find_recourse
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Status = Literal["optimal", "feasible", "bound", "infeasible", "unknown"]
 
@@ -95,6 +100,11 @@ class Result:
         return self.plan is not None or self.bicriterion is not None
 
     @property
+    def shown_plan(self) -> Any:
+        """The plan, or failing that the one that breaks limits, or None."""
+        return self.bicriterion.plan if self.plan is None and self.bicriterion else self.plan
+
+    @property
     def gap(self) -> float | None:
         """The relative distance between `value` and `bound`."""
         return relative_gap(self.value, self.bound)
@@ -114,11 +124,18 @@ class Result:
         from stochnet.core.run import Run, check_time_limit
 
         check_time_limit(time_limit)
-        plan = self.bicriterion.plan if self.plan is None and self.bicriterion else self.plan
-        if plan is None or self.problem is None:
+        if (plan := self.shown_plan) is None or self.problem is None:
             raise InputError(f"this result of {self.method} has no plan to complete")
         run = Run(self.problem, time_limit or math.inf, solver=solver)
         return find_recourse(run, plan, scenario, **options)
+
+    def plot(self, *, scenarios: Any = None, lp: Any = None, positions: Any = None) -> "Figure":
+        """Return a matplotlib figure of the plan, beside the LP solution that it was rounded from.
+
+        `scenarios` are those to show, counting from 1. `lp` is False to leave the LP solution out,
+        or the result of ``lp`` to show that. `positions` maps each node to its (x, y).
+        """
+        return _output("pictures").plot(self, lp, scenarios=scenarios, positions=positions)
 
     def to_json(self) -> dict[str, Any]:
         """Return the object that ``--json`` prints."""
@@ -129,8 +146,9 @@ class Result:
             data["bicriterion"] = self.bicriterion.to_json()
         return data
 
-    def __str__(self) -> str:
-        rows = {
+    def summary(self) -> dict[str, str]:
+        """Return the figures as text, with a dash for what is unknown."""
+        return {
             "kind": self.kind,
             "method": self.method,
             "status": self.status,
@@ -142,6 +160,12 @@ class Result:
             **{name.replace("_", " "): format_number(x) for name, x in self.details.items()},
             "seconds": f"{self.seconds:.2f}",
         }
+
+    def _repr_html_(self) -> str:
+        return _output("reports").for_notebook(self)
+
+    def __str__(self) -> str:
+        rows = self.summary()
         width = max(map(len, rows))
         lines = [f"{name:<{width}}  {text}" for name, text in rows.items()]
         if self.bicriterion is not None:
@@ -150,3 +174,8 @@ class Result:
             if len(overruns) > _OVERRUNS_SHOWN:
                 lines.append(f"  and {len(overruns) - _OVERRUNS_SHOWN} more; --json lists them all")
         return "\n".join(lines + [f"note: {note}" for note in self.notes])
+
+
+def _output(name: str) -> ModuleType:
+    """Pictures and pages know every kind, so they belong to the top layer, and load on use."""
+    return importlib.import_module(f"stochnet.output.{name}")

@@ -1,7 +1,7 @@
 """The problem, its plan, and the judge of plans."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -105,17 +105,11 @@ class PreplanBinPacking(FrozenProblem):
         return self.estimate(plan).value
 
     def estimate(self, plan: Any, rng: np.random.Generator | None = None) -> Estimate:
-        from stochnet.problems.bin_packing.packing import bin_counts
-
         plan = self.as_plan(plan)
-        given = self.given_packings(plan)
+        bins_used = self.bin_counter(plan)
 
         def costs(rows: Ints) -> Floats:
-            counts = bin_counts(plan.rule, rows, self.scale.room, min(plan.bins, rows.shape[1]))
-            for k, row in enumerate(rows if given else ()):
-                if (bins := given.get(tuple(row[row > 0].tolist()))) is not None:
-                    counts[k] = len(bins)
-            return self.inflation * np.maximum(counts - float(plan.bins), 0)
+            return self.inflation * np.maximum(bins_used(rows) - float(plan.bins), 0)
 
         if self.listed is not None:
             return Estimate(plan.bins + math.fsum(self.listed[0] * costs(self.listed[1])))
@@ -125,6 +119,21 @@ class PreplanBinPacking(FrozenProblem):
             if len(found) >= self.evaluation_samples(rows.shape[1]):
                 break
         return Estimate.of(np.array(found)).plus(plan.bins)
+
+    def bin_counter(self, plan: BinPackingPlan) -> Callable[[Ints], Ints]:
+        """Check a plan, and return a function from outcomes to the bins that it fills in each."""
+        from stochnet.problems.bin_packing.packing import bin_counts
+
+        given = self.given_packings(plan)
+
+        def bins_used(rows: Ints) -> Ints:
+            counts = bin_counts(plan.rule, rows, self.scale.room, min(plan.bins, rows.shape[1]))
+            for k, row in enumerate(rows if given else ()):
+                if (bins := given.get(tuple(row[row > 0].tolist()))) is not None:
+                    counts[k] = len(bins)
+            return counts
+
+        return bins_used
 
     @staticmethod
     def evaluation_samples(n_items: int) -> int:

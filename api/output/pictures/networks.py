@@ -1,0 +1,170 @@
+"""Kinds whose plan is one set of edges."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from stochnet.core.arrays import Floats
+from stochnet.output.pictures.ground import Ground
+from stochnet.output.pictures.layers import Layer, Style, bought, sized
+from stochnet.output.pictures.maps import NOW, ROOT, TERMINAL, Panel, beside, draw_maps
+from stochnet.output.pictures.view import View, dense, drawer
+from stochnet.output.style import BLACK, BLUE, GREY, RED
+from stochnet.problems.cheap_path import CheapPath
+from stochnet.problems.client_paths import ClientPaths
+from stochnet.problems.group_facility import GroupFacilityLocation
+from stochnet.problems.predesign import SteinerPredesign
+from stochnet.problems.prize_steiner import PrizeCollectingSteiner
+from stochnet.problems.steiner import Steiner
+
+_TREE = Style("edge bought", BLUE)
+_CLIENT = Style("client (area: probability)", BLACK, "o", named=True)
+
+
+def _one_edge_set(
+    view: View, style: Style, field: str, variable: str, marks: list[Layer]
+) -> Figure:
+    network = view.problem.network
+
+    def panels(amounts: Floats | None = None) -> list[Panel]:
+        lines = [] if amounts is None else [bought(style, network.ends, amounts)]
+        return [Panel("", lines + marks)]
+
+    series = beside(
+        view,
+        panels,
+        lambda: [network.edge_mask(getattr(view.plan, field))],
+        lambda lp: [dense(lp[variable], len(network.edges))],
+    )
+    return draw_maps(Ground.of(view), series)
+
+
+def root_of(problem: Any) -> Layer:
+    return Layer(ROOT, np.array([problem.root_number] * int(problem.root_number >= 0), dtype=int))
+
+
+@drawer(Steiner, variables=("buy",))
+def steiner(view: View) -> Figure:
+    terminals = Layer(TERMINAL, view.problem.terminal_numbers)
+    return _one_edge_set(view, _TREE, "edges", "buy", [terminals])
+
+
+@drawer(SteinerPredesign, variables=("first_stage",))
+def predesign(view: View) -> Figure:
+    clients = sized(_CLIENT, view.problem.client_numbers, view.problem.chances)
+    return _one_edge_set(view, NOW, "first_stage", "first_stage", [clients, root_of(view.problem)])
+
+
+@drawer(CheapPath, variables=("buy",))
+def cheap_path(view: View) -> Figure:
+    problem = view.problem
+    pairs = problem.pair_numbers
+    chances = np.bincount(pairs.ravel(), np.repeat(problem.rates, 2))
+    ends = np.unique(pairs)
+    if problem.root_number is not None:
+        ends = ends[ends != problem.root_number]
+        marks = [sized(_CLIENT, ends, chances[ends]), root_of(problem)]
+    else:
+        marks = [sized(_CLIENT._replace(label="end (area: probability)"), ends, chances[ends])]
+        if len(pairs) <= 30:
+            marks.append(Layer(Style("pair that may come", GREY, size=0.35, dashes=":"), pairs))
+    return _one_edge_set(view, NOW, "first_stage", "buy", marks)
+
+
+@drawer(PrizeCollectingSteiner, variables=("buy", "joined"))
+def prize_collecting(view: View) -> Figure:
+    problem = view.problem
+    network, prized = problem.network, problem.prize_numbers
+
+    def prizes(style: Style, kept: Any) -> Layer:
+        return sized(style, prized[kept], problem.prize[prized[kept]], problem.prize[prized])
+
+    def panels(edges: Floats | None = None, joined: Any = None) -> list[Panel]:
+        if edges is None:
+            every = prizes(Style("node (area: prize)", BLACK, "o", 1.3), slice(None))
+            return [Panel("", [every, root_of(problem)])]
+        is_in = joined[prized] >= 0.5
+        layers = [
+            bought(_TREE, network.ends, edges),
+            prizes(Style("joined (area: prize)", BLACK, "o", 1.3, named=True), is_in),
+            prizes(Style("left out", RED, "o", 1.3, hollow=True, named=True), ~is_in),
+        ]
+        return [Panel("", [*layers, root_of(problem)])]
+
+    def of_plan() -> list[Any]:
+        nodes = network.nodes.numbers(problem.tree_nodes(view.plan), "node")
+        return [network.edge_mask(view.plan.edges), network.graph.node_mask(nodes)]
+
+    def of_lp(lp: Any) -> list[Floats]:
+        return [dense(lp["buy"], len(network.edges)), dense(lp["joined"], len(network.nodes))]
+
+    return draw_maps(Ground.of(view), beside(view, panels, of_plan, of_lp))
+
+
+@drawer(ClientPaths, variables=("share",))
+def client_paths(view: View) -> Figure:
+    problem = view.problem
+    network, nodes = problem.network, problem.client_numbers
+    if hasattr(problem, "function"):
+        meaning, clients = "cost per unit length", Layer(TERMINAL._replace(label="client"), nodes)
+    else:
+        from scipy.sparse import csr_array, identity
+
+        alone = problem.shares(csr_array(identity(len(nodes))))
+        meaning, clients = "chance of use", sized(_CLIENT, nodes, alone)
+    style = Style(f"path (width: {meaning})", BLUE, size=1.7)
+
+    def panels(shares: Floats | None = None, used: Any = None) -> list[Panel]:
+        lines = []
+        if shares is not None:
+            lines = [Layer(style, network.ends[used], shares[used], shares.max(initial=0) or 1)]
+        return [Panel("", [*lines, clients, root_of(problem)])]
+
+    def of_plan() -> list[Any]:
+        usage = problem.usage(view.plan)
+        return [problem.shares(usage), np.diff(usage.indptr) > 0]
+
+    def of_lp(lp: Any) -> list[Any]:
+        return [shares := dense(lp["share"], len(network.edges)), shares > 0]
+
+    return draw_maps(Ground.of(view), beside(view, panels, of_plan, of_lp))
+
+
+@drawer(GroupFacilityLocation, variables=("open", "buy"))
+def group_facilities(view: View) -> Figure:
+    """A panel for each resource, since their forests share edges."""
+    problem = view.problem
+    network, sites, facilities = problem.network, problem.sites, problem.facility_numbers
+    count, n_edges = len(problem.resources), len(network.edges)
+    most = 3 if view.lp is not None and view.plan is not None else 8
+    largest = sorted(range(count), key=lambda r: -len(problem.client_numbers[r]))[:most]
+    candidates = Layer(Style("facility", GREY, "s", 0.8, hollow=True), facilities)
+    link = Style("link (width: copies)" if problem.binding else "link", BLUE)
+
+    def panels(opened: Any = None, copies: Any = None) -> list[Panel]:
+        found = []
+        for r in sorted(largest):
+            layers = [
+                candidates,
+                Layer(TERMINAL._replace(label="client"), problem.client_numbers[r]),
+            ]
+            if opened is not None:
+                is_open = Style("open facility", RED, "s", 1.3, named=True)
+                layers.insert(1, bought(is_open, facilities, opened))
+                layers.insert(0, bought(link, network.ends, copies[r]))
+            found.append(Panel(f"resource {problem.resources[r]!s:.20}", layers))
+        return found or [Panel("", [candidates])]
+
+    def of_plan() -> list[Any]:
+        copies = np.zeros((count, n_edges))
+        for r, by_edge in enumerate(problem.numbered(view.plan)[2]):
+            copies[r, list(by_edge)] = list(by_edge.values())
+        return [np.isin(facilities, network.nodes.numbers(view.plan.open, "facility")), copies]
+
+    def of_lp(lp: Any) -> list[Any]:
+        opened = np.bincount(sites.facility, dense(lp["open"], len(sites)), len(facilities))
+        return [opened, dense(lp["buy"], count, sites.first_gate)[:, :n_edges]]
+
+    remark = f"The {most} of {count} resources with most clients." if count > most else ""
+    return draw_maps(Ground.of(view), beside(view, panels, of_plan, of_lp), remark)
