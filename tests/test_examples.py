@@ -67,6 +67,17 @@ def test_cvar(example):
     assert [result.details["model_objective"] for result in risks] == pytest.approx([14, 4 + 25])
 
 
+def test_own_rounding(example, capsys, tmp_path):
+    shown = example("own_rounding", "1")
+    rows = {row.method: row for row in shown["study"].rows}
+    published, own, exact = (rows[name] for name in ("lp-rounding", "edge-by-edge", "mip"))
+    assert own.bound == pytest.approx(published.bound)  # both round the same LP
+    assert own.bound < exact.value < own.value < published.value
+    assert shown["problems"]["random-1"].evaluate(own.plan) == pytest.approx(own.value)
+    assert "edge-by-edge" in capsys.readouterr().out
+    assert (tmp_path / "own_rounding.csv").read_text().count("random-1") == 3
+
+
 def test_own_kind(example, capsys):
     problem = example("own_kind")["problem"]
     plans = itertools.product(subsets(range(3)), repeat=3)
@@ -90,11 +101,11 @@ def test_own_kind(example, capsys):
 
 
 def test_fractional_flow(example, capsys):
-    shown = example("fractional_flow", "2")
+    shown = example("fractional_flow", "1")
     assert capsys.readouterr().out.splitlines() == [
-        "two_commodities: {'whole': 2}",
-        "one_commodity: {'whole': 2}",
-        "dense_acyclic: {'whole': 2}",
+        "two_commodities: {'whole': 1}",
+        "one_commodity: {'whole': 1}",
+        "dense_acyclic: {'whole': 1}",
         "the shrunk network: gap, LP 14.25, whole units 14.5",
     ]
     assert shown["examine"](shown["dense_acyclic"](158)) == (

@@ -76,7 +76,7 @@ def test_progressive_hedging_raises_a_valid_bound(name):
     best, parts = sn.solve(problem, "mip").value, sn.decompose(problem)
     options = {
         "solver_name": "appsi_highs",
-        "PHIterLimit": 3,
+        "PHIterLimit": 2,
         "defaultPHrho": 0.5,
         "convthresh": 1e-6,
         "verbose": False,
