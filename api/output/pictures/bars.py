@@ -4,8 +4,10 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import FuncFormatter
 
 from stochnet.core.arrays import Floats
+from stochnet.display import readable
 from stochnet.output.style import plain
 
 _MOST_BARS = 120  # more are drawn as one outline
@@ -26,7 +28,13 @@ def draw_bars(axes: Any, parts: list[tuple[Floats, str]], horizontal: bool = Fal
         base = base + amounts
     top = 1.05 * base.max(initial=0.0) or 1.0
     (axes.set_xlim if horizontal else axes.set_ylim)(0, top)
+    spell_out(axes.xaxis if horizontal else axes.yaxis)
     return keys
+
+
+def spell_out(axis: Any) -> None:
+    """Write the ticks in full, with no common factor or offset to overlook."""
+    axis.set_major_formatter(FuncFormatter(lambda x, _: readable(x)))
 
 
 def name_ticks(axis: Any, labels: Sequence[Hashable], most: int) -> None:

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from stochnet.comparison import Comparison
 from stochnet.core.errors import InputError
 from stochnet.core.result import Result
 from stochnet.curve import Curve
-from stochnet.display import readable
+from stochnet.output.pictures.bars import spell_out
 from stochnet.output.pictures.layers import Style
 from stochnet.output.pictures.maps import add_legend
 from stochnet.output.style import BLACK, BLUE, GREY, ORANGE, RED, chart, new_figure, plain
@@ -41,7 +41,7 @@ def budget_curve(curve: Curve) -> Figure:
         (keys["bound"],) = axes.plot(budgets, bounds, color=ORANGE, ls="--", marker="_")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=counts_repairs, steps=[1, 2, 2.5, 5, 10]))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda x, _: readable(x)))
+        spell_out(axis)
     figure.suptitle(plain(f"{results[0].kind}, {results[0].method}: the value at each budget"))
     lacking = int((np.isnan(values) & np.isnan(bounds)).sum())
     add_legend(figure, keys, f"No plan at {lacking} of the budgets." if lacking else "")
@@ -78,7 +78,7 @@ def comparison_chart(comparison: Comparison) -> Figure:
     quality.set_yticks(range(len(results)), [plain(result.method, 28) for result in results])
     quality.set_ylim(len(results) - 0.4, -0.6)
     quality.xaxis.set_major_locator(MaxNLocator(5))
-    quality.xaxis.set_major_formatter(FuncFormatter(lambda x, _: readable(x)))
+    spell_out(quality.xaxis)
     figure.suptitle(plain(f"{results[0].kind}: methods compared"))
     is_sampled = any(result.stderr for result in results)
     add_legend(figure, keys, "Whiskers span two standard errors each way." if is_sampled else "")

@@ -65,5 +65,8 @@ def flattened(points: Any) -> Floats:
 
 
 def projected(degrees: Floats) -> Floats:
-    """Shrink longitudes, which come first, so that shapes are true at the mean latitude."""
-    return degrees * (np.cos(np.radians(np.nanmean(degrees[:, 1]))), 1.0)
+    """Map (longitude, latitude), cut at the widest gap and true to shape at the mean latitude."""
+    east, north = degrees[:, 0] % 360, degrees[:, 1]
+    known = np.sort(east[np.isfinite(east)])
+    west = known[np.diff(known, prepend=known[-1] - 360).argmax()]
+    return np.column_stack([(east - west) % 360 * np.cos(np.radians(np.nanmean(north))), north])

@@ -4,20 +4,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from stochnet.core.arrays import Floats, Ints
+from stochnet.output.pictures.captions import Caption, write_captions
 from stochnet.output.pictures.ground import Ground
 from stochnet.output.pictures.view import TRACE
-from stochnet.output.style import BLACK, FAINT, plain
+from stochnet.output.style import BLACK, FAINT, SKY, plain
 
-SHADES = "viridis_r"
+SHADES = "shades"
 """As a style's colour: each mark is coloured by its entry of the layer's `shades`."""
+
+RAMP = LinearSegmentedColormap.from_list(SHADES, ["#DCCFB4", SKY, "#00305C"])
 
 _MOST_VECTORS = 1500  # more go into a page as pixels
 _MOST_ARROWS = 150
-_TEXTS_PER_SQUARE_INCH = 1.6
+_SHORTEST_WITH_TEXT = 0.2  # in inches; the text would hide a shorter line
+_TEXTS_PER_SQUARE_INCH, _MOST_TEXTS = 1.6, 40
 
 
 class Style(NamedTuple):
@@ -34,7 +38,7 @@ class Style(NamedTuple):
 
     def key(self) -> Line2D:
         """Return what stands for this style in the legend."""
-        colour = "#21918C" if self.colour == SHADES else self.colour
+        colour = self.colour
         if not self.marker:
             return Line2D([], [], color=colour, lw=2.2 * self.size, ls=self.dashes)
         face, size = "white" if self.hollow else colour, min(10, 7 * self.size)
@@ -66,13 +70,13 @@ def sized(style: Style, nodes: Ints, amounts: Floats, among: Floats | None = Non
     return Layer(style, nodes, amounts, (amounts if among is None else among).max(initial=0) or 1)
 
 
-def draw_layers(axes: Any, ground: Ground, layers: list[Layer], area: float) -> None:
-    """Draw one panel of `area` square inches."""
-    points = ground.points
+def draw_layers(axes: Any, ground: Ground, layers: list[Layer], size: tuple[float, float]) -> None:
+    """Draw one panel, whose width and height are `size` inches."""
+    points, area = ground.points, size[0] * size[1]
     assert points is not None
     count = max(1, int(np.isfinite(points[:, 0]).sum()))
     scale = float(np.clip(0.95 * (4 * area / count) ** 0.3, 0.28, 1.0))
-    room = int(_TEXTS_PER_SQUARE_INCH * area)
+    room = min(_MOST_TEXTS, int(_TEXTS_PER_SQUARE_INCH * area))
     _lines(axes, points[ground.ends], colors=FAINT, linewidths=0.9 * scale, zorder=1)
     named: dict[int, None] = {}
     for order, layer in enumerate(layers):
@@ -90,11 +94,14 @@ def draw_layers(axes: Any, ground: Ground, layers: list[Layer], area: float) -> 
             ends = "round" if style.dashes == "solid" else "butt"
             _lines(axes, where, linewidths=width, capstyle=ends, **look)
             if style.arrows and 0 < len(where) <= _MOST_ARROWS:
-                _arrows(axes, where, style.colour, scale)
-    _amounts(axes, points, layers, room)
-    for node in named:
-        _text(axes, plain(ground.labels[node], 16), points[node], BLACK, (4, 4), "left", "bottom")
-    axes.update_datalim(points[np.isfinite(points[:, 0])])
+                _arrows(axes, where, style.colour, max(0.11 * max(scale, 0.6), width.max() / 26))
+    drawn = points[np.isfinite(points[:, 0])]
+    names = [Caption(plain(ground.labels[v], 16), points[v], BLACK, "beside") for v in named]
+    if len(drawn):
+        inches = 0.85 * np.min(np.array(size) / np.maximum(np.ptp(drawn, axis=0), 1e-100))
+        amounts = _amounts(points, layers, _SHORTEST_WITH_TEXT / inches)
+        write_captions(axes, (amounts if len(amounts) <= 2 * room else []) + names[::-1], inches)
+    axes.update_datalim(drawn)
     axes.margins(0.07)
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
@@ -114,41 +121,32 @@ def _marks(axes: Any, layer: Layer, where: Floats, areas: Floats) -> None:
     if style.hollow:
         look = {"facecolors": "none", "edgecolors": style.colour, "linewidths": 1.1}
     elif style.colour == SHADES:
-        look = {"c": layer.shades, "cmap": SHADES, "vmin": 0, "vmax": 1, "linewidths": 0}
+        look = {"c": layer.shades, "cmap": RAMP, "vmin": 0, "vmax": 1, "linewidths": 0}
     many = len(where) > _MOST_VECTORS
     axes.scatter(*where.T, s=areas, marker=style.marker, zorder=3, rasterized=many, **look)
 
 
-def _arrows(axes: Any, segments: Floats, colour: str, scale: float) -> None:
+def _arrows(axes: Any, segments: Floats, colour: str, size: float) -> None:
     step = segments[:, 1] - segments[:, 0]
     length = np.linalg.norm(step, axis=1, keepdims=True)
     where, way = segments[:, 0] + 0.72 * step, step / np.where(length > 0, length, 1.0)
-    size = 0.11 * max(scale, 0.6)
     head = {"headwidth": 4, "headlength": 5, "headaxislength": 4.5, "width": size / 5}
     look = {"units": "inches", "scale_units": "inches", "scale": 1 / size, "pivot": "middle"}
     axes.quiver(*where.T, *way.T, color=colour, zorder=2.9, **head, **look)
 
 
-def _amounts(axes: Any, points: Floats, layers: list[Layer], room: int) -> None:
-    texts = [
-        (layer.style, at, amount)
-        for layer in layers
-        if layer.written and layer.amounts is not None
-        for at, amount in zip(layer.at, layer.amounts.tolist(), strict=True)
-        if layer.written == "all" or abs(amount - round(amount)) > TRACE
-    ]
-    for style, at, amount in texts if len(texts) <= 1.5 * room else ():
-        text = f"{amount:,.0f}" if amount >= 100 else f"{amount:.{2 if amount < 1 else 3}g}"
-        if style.marker:
-            _text(axes, text, points[at], style.colour, (0, -6), "center", "top")
-        else:
-            where = np.average(points[at], axis=0, weights=(3, 2) if style.arrows else None)
-            _text(axes, text, where, style.colour, (0, 0), "center", "center")
-
-
-def _text(axes: Any, text: str, point: Floats, colour: str, shift: Any, ha: str, va: str) -> None:
-    # An outline would turn the letters into shapes, which fails where the font lacks them.
-    halo = [withStroke(linewidth=2.2, foreground="white")] if text.isascii() else []
-    look = {"ha": ha, "va": va, "color": colour, "fontsize": 7.5, "path_effects": halo}
-    note = axes.annotate(text, point, shift, textcoords="offset points", zorder=4, **look)
-    note.set_in_layout(False)
+def _amounts(points: Floats, layers: list[Layer], shortest: float) -> list[Caption]:
+    captions = []
+    for style, items, amounts, _, written, _ in layers:
+        for at, amount in (
+            zip(items, amounts, strict=True) if written and amounts is not None else ()
+        ):
+            if written == "all" or abs(amount - round(amount)) > TRACE:
+                text = f"{amount:,.0f}" if amount >= 100 else f"{amount:.{2 if amount < 1 else 3}g}"
+                if style.marker:
+                    captions.append(Caption(text, points[at], style.colour, "below"))
+                elif np.linalg.norm(points[at[0]] - points[at[1]]) >= shortest:
+                    # Off the middle for an arc, whose reverse may have an amount too.
+                    where = np.average(points[at], axis=0, weights=(3, 2) if style.arrows else None)
+                    captions.append(Caption(text, where, style.colour, "on"))
+    return captions

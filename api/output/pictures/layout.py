@@ -80,11 +80,11 @@ def two_sided_layout(distance: Floats) -> tuple[Floats, float]:
 
 def is_tangled(points: Floats, ends: Ints) -> bool:
     """Whether the typical edge is so long that it runs past many nodes."""
-    if len(ends) < 150:
+    if len(ends) < 60:
         return False
     typical = np.median(np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1))
     extent = np.linalg.norm(points[np.unique(ends)].std(axis=0))
-    return bool(typical * np.sqrt(len(ends)) > 9 * extent)
+    return bool(typical * np.sqrt(len(ends)) > 6.5 * extent)
 
 
 def _connected(graph: csr_array, rounds: int) -> Floats:

@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from stochnet.output.pictures.ground import NO_EDGES, Ground
-from stochnet.output.pictures.layers import SHADES, Layer, Style, draw_layers
+from stochnet.output.pictures.layers import RAMP, SHADES, Layer, Style, draw_layers
 from stochnet.output.pictures.view import LP_TITLE, PLAN_TITLE, View
 from stochnet.output.style import BLACK, BLUE, RED, new_figure, plain
 
@@ -25,6 +25,12 @@ _WIDTHS = {1: 7.5, 2: 5.4, 3: 3.8, 4: 3.0}  # of a panel in inches, by the numbe
 class Panel(NamedTuple):
     title: str
     layers: list[Layer]
+
+
+def first_stage_title(amounts: Any, otherwise: str = "first stage") -> str:
+    """Say so if nothing is bought, lest an empty map look like a fault."""
+    is_empty = amounts is not None and not np.any(amounts)
+    return "nothing is bought now" if is_empty else otherwise
 
 
 def beside(
@@ -72,15 +78,17 @@ def draw_maps(
         axes = figure.add_subplot(grid[cell])
         axes.set_title(plain(panel.title), fontsize=9.5)
         draw_layers(
-            axes, ground, [layer for layer in panel.layers if len(layer.at)], width * height
+            axes, ground, [layer for layer in panel.layers if len(layer.at)], (width, height)
         )
     styles = list({layer.style.label: layer.style for layer in layers}.values())
     for style in styles:
         if style.colour == SHADES:
-            shades = ScalarMappable(cmap=SHADES)
+            shades = ScalarMappable(cmap=RAMP)
             figure.colorbar(shades, ax=figure.axes, label=style.label, shrink=0.7, pad=0.01)
     if side:
         side(figure.add_subplot(grid[-1, :]))
+    if series[0][0].title.startswith(LP_TITLE):
+        remark = f"Sizes show LP values, and fractions are written where they fit. {remark}"
     keys = {s.label: s.key() for s in styles if s.label and s.colour != SHADES}
     add_legend(figure, keys, f"{remark} {ground.remark}".strip())
     return figure

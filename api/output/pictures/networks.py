@@ -8,9 +8,17 @@ from matplotlib.figure import Figure
 from stochnet.core.arrays import Floats
 from stochnet.output.pictures.ground import Ground
 from stochnet.output.pictures.layers import Layer, Style, bought, sized
-from stochnet.output.pictures.maps import NOW, ROOT, TERMINAL, Panel, beside, draw_maps
+from stochnet.output.pictures.maps import (
+    NOW,
+    ROOT,
+    TERMINAL,
+    Panel,
+    beside,
+    draw_maps,
+    first_stage_title,
+)
 from stochnet.output.pictures.view import View, dense, drawer
-from stochnet.output.style import BLACK, BLUE, GREY, RED
+from stochnet.output.style import BLACK, BLUE, GREY, PINK, RED
 from stochnet.problems.cheap_path import CheapPath
 from stochnet.problems.client_paths import ClientPaths
 from stochnet.problems.group_facility import GroupFacilityLocation
@@ -29,7 +37,7 @@ def _one_edge_set(
 
     def panels(amounts: Floats | None = None) -> list[Panel]:
         lines = [] if amounts is None else [bought(style, network.ends, amounts)]
-        return [Panel("", lines + marks)]
+        return [Panel(first_stage_title(amounts, "") if style is NOW else "", lines + marks)]
 
     series = beside(
         view,
@@ -68,7 +76,7 @@ def cheap_path(view: View) -> Figure:
     else:
         marks = [sized(_CLIENT._replace(label="end (area: probability)"), ends, chances[ends])]
         if len(pairs) <= 30:
-            marks.append(Layer(Style("pair that may come", GREY, size=0.35, dashes=":"), pairs))
+            marks.append(Layer(Style("pair that may come", PINK, size=0.6, dashes=":"), pairs))
     return _one_edge_set(view, NOW, "first_stage", "buy", marks)
 
 

@@ -19,6 +19,8 @@ _REPAIR = Style("repair", RED, "o", 1.7, hollow=True, named=True)
 _MOUTH = Style("river mouth", BLACK, "s", 2.0, hollow=True)
 _STREAM = Style("", GREY, size=0.35)
 _MOST_MOUTHS = 30
+_MOST_DARK_STREAMS = 300
+_MOST_RINGS = 60  # more would hide the colours
 
 
 @drawer(BarrierRemoval, variables=("repair",))
@@ -29,7 +31,7 @@ def river(view: View) -> Figure:
     weights = weights / weights.sum()
     mouths = barriers[network.parent < 0]
     ground = _ground(view)
-    marks = [Layer(_STREAM, ground.ends)]
+    marks = [Layer(_STREAM, ground.ends)] if len(barriers) <= _MOST_DARK_STREAMS else []
     marks += [Layer(_MOUTH, mouths)] if len(mouths) <= _MOST_MOUTHS else []
 
     def reached(choice: Ints) -> list[Layer]:
@@ -47,7 +49,12 @@ def river(view: View) -> Figure:
     if view.plan is not None:
         choice = problem.choice(view.plan)
         repairs = Layer(_REPAIR, barriers[choice != network.as_it_is])
-        panels.append(Panel("with the plan", [*reached(choice), repairs]))
+        if len(repairs.at) <= _MOST_RINGS:
+            panels.append(Panel("with the plan", [*reached(choice), repairs]))
+        else:
+            dots = repairs._replace(style=Style("repair", RED, "o"))
+            panels.append(Panel("with the plan", reached(choice)))
+            panels.append(Panel(f"its {len(dots.at):,} repairs", [*marks, dots]))
     remark = "A dot is a barrier, and its area the habitat above it."
     if len(weights) > 1:
         remark += " Species are averaged by their weights."

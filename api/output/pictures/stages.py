@@ -9,7 +9,15 @@ from matplotlib.figure import Figure
 from stochnet.core.arrays import Floats, Ints
 from stochnet.output.pictures.ground import Ground, given_points
 from stochnet.output.pictures.layers import Layer, Style, bought, sized
-from stochnet.output.pictures.maps import LATER, NOW, TERMINAL, Panel, beside, draw_maps
+from stochnet.output.pictures.maps import (
+    LATER,
+    NOW,
+    TERMINAL,
+    Panel,
+    beside,
+    draw_maps,
+    first_stage_title,
+)
 from stochnet.output.pictures.networks import root_of
 from stochnet.output.pictures.view import View, dense, drawer, percent
 from stochnet.output.style import BLACK, GREEN, GREY, ORANGE, PINK, RED, SKY
@@ -56,7 +64,7 @@ def _two_stages(
             for k, more in zip(shown, later, strict=True):
                 added = bought(styles[1], items, more, written)._replace(full=full)
                 second[k] = [first[0]._replace(written=""), added]
-        return [Panel("first stage", needs(None) + first)] + [
+        return [Panel(first_stage_title(now), needs(None) + first)] + [
             Panel(f"scenario {k + 1} ({percent(chances[k])})", needs(k) + second[k]) for k in shown
         ]
 
@@ -156,7 +164,7 @@ def multistage(view: View) -> Figure:
 
     def panels(now: Any = None, later: Any = None) -> list[Panel]:
         owned = [] if now is None else [bought(NOW, network.ends, now)]
-        found = [Panel("first stage", first + owned)]
+        found = [Panel(first_stage_title(now), first + owned)]
         for k, course in enumerate(courses):
             needed = [t for outcome in course[-1] for t in outcome.terminals]
             layers = [Layer(TERMINAL, network.nodes.numbers(needed, "terminal")), first[-1]]
