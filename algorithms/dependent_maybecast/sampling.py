@@ -125,7 +125,7 @@ def _descend(
     """Take the branches in turn; return the next one, the tree's size and the number of steps.
 
     Clients that have only the top's tree above them follow `nearest`, so that one search serves
-    them all. It stops early if there may be no room for steps, or, saying so, if it lacks `nearest`.
+    them all. It stops early if it lacks room for steps, or, saying so, if it lacks `nearest`.
     `steps_from` holds the step made from each node: first along the tree, then along `nearest`.
     """
     parent, end, home, chance, luck, offset, sizes, first = branches

@@ -112,7 +112,7 @@ class BranchSearch:
 
 
 class _Prices:
-    """Keeps the costs of `tree` at the full prices times the chance that no load counted is there."""
+    """Keeps each cost in `tree` at the full price times the chance that no load uses the edge."""
 
     def __init__(self, tree: GrowingTree, full: Floats, loads: Iterable[Load]) -> None:
         self.tree, self._full = tree, full

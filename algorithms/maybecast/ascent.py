@@ -17,7 +17,7 @@ import numpy as np
 
 from stochnet.algorithms.maybecast.hubs import forget
 from stochnet.algorithms.maybecast.sites import sites_of
-from stochnet.core.arrays import Floats, Ints
+from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.heap import new_heap, pop, push
@@ -26,14 +26,21 @@ from stochnet.problems.maybecast import Maybecast
 
 _LARGE_BALL = 1000
 """Larger balls overlap less and less, so that the work of all rounds together stays linear."""
+_ARCS_BETWEEN_CHECKS = 200_000
+_ABSORBED = -2
+"""The partner of a group that has become part of another; one that stays alone has −1."""
 
 
-class _Group(NamedTuple):
-    load: float
-    is_merged: bool
-    ball: Ints
-    """Starts with the node of one of the clients."""
-    rim: Ints
+class _Groups(NamedTuple):
+    """Group g has ``balls[ball_start[g]:ball_start[g + 1]]``, and its rim likewise."""
+
+    load: Floats
+    is_merged: Mask
+    ball_start: Ints
+    balls: Ints
+    """Each starts with the node of one of the clients."""
+    rim_start: Ints
+    rims: Ints
     """The arcs that leave the ball, and of which the group has taken the fraction `taken`."""
     taken: Floats
 
@@ -44,117 +51,138 @@ def ascent_bound(problem: Maybecast, run: Run, overlap: float, growth: float) ->
     Balls grow by the factor `growth` a round, and cover each node about `overlap` times.
     """
     graph, root, sites = problem.network.graph, problem.root_number, sites_of(problem)
-    n, residual = graph.n_nodes, per_arc(problem.network.cost)
-    scratch = np.full(n, np.inf), new_heap(n), np.zeros(n, np.int64), np.zeros(len(residual))
-    no_rim = np.zeros(0, np.int64), np.zeros(0)
-    groups = [
-        _Group(float(sites.load[i]), False, sites.nodes[i : i + 1], *no_rim)
-        for i in range(len(sites.nodes))
-    ]
+    n, count, residual = graph.n_nodes, len(sites.nodes), per_arc(problem.network.cost)
+    scratch = np.full(n, np.inf), new_heap(n), np.zeros(len(residual))
+    room = _ARCS_BETWEEN_CHECKS + len(residual) + 1
+    output = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
+    balls = np.arange(count + 1), sites.nodes
+    rims = np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    groups = _Groups(sites.load, np.zeros(count, np.bool_), *balls, *rims)
     bound, size = 0.0, 1
-    while groups:
+    while count := len(groups.load):
         size = math.ceil(size * growth)
         cover = overlap * min(1.0, math.sqrt(_LARGE_BALL / size))
-        groups, waiting = [], _merged(groups, math.ceil(cover * n / size), n)
-        for load, is_merged, ball, rim, taken in waiting:
+        lightest = np.argsort(groups.load, kind="stable")
+        partner = _partners(groups, lightest, count - math.ceil(cover * n / size), n)
+        groups.load[partner >= 0] += groups.load[partner[partner >= 0]]
+        groups.is_merged[partner >= 0] = True
+        lengths, pieces, done = np.zeros((2, count), np.int64), [], 0
+        while done < count:
             if run.expired:
                 return bound
-            chance = -math.expm1(-load)
-            # One client alone can be held to Π(1 − p·φ) ≥ 1 − p exactly. So can a certain group.
-            relief = chance if chance == 1 or not is_merged else 0.0
-            width, is_home, ball, rim, taken = _grow(
-                graph, residual, root, size, chance, relief, ball, rim, taken, *scratch
+            done, gain, n_ball, n_rim = _grow_groups(
+                graph, residual, root, size, groups, partner, done, scratch, output, lengths
             )
-            bound += chance * width
-            if not is_home:
-                groups.append(_Group(load, is_merged, ball, rim, taken))
+            bound += gain
+            pieces.append(
+                [x[:k].copy() for x, k in zip(output, (n_ball, n_rim, n_rim), strict=True)]
+            )
+        nodes, arcs, taken = map(np.concatenate, zip(*pieces, strict=True))
+        left = lengths[0] > 0
+        ball_start, rim_start = (np.append(0, np.cumsum(row[left])) for row in lengths)
+        load, is_merged = groups.load[left], groups.is_merged[left]
+        groups = _Groups(load, is_merged, ball_start, nodes, rim_start, arcs, taken)
     return bound
 
 
-def _merged(groups: list[_Group], target: int, n_nodes: int) -> list[_Group]:
-    """Pair groups, the lightest first, with the first other one in their ball."""
-    excess = len(groups) - target
-    if excess <= 0:
-        return groups
-    unpaired = np.full(n_nodes, -1)
-    unpaired[[group.ball[0] for group in groups]] = np.arange(len(groups))
-    kept = dict(enumerate(groups))
-    for g in sorted(kept, key=lambda g: groups[g].load):
-        one = groups[g]
-        if excess and unpaired[one.ball[0]] >= 0:
-            unpaired[one.ball[0]] = -1
-            near = unpaired[one.ball]
-            if (partner := int(near[(near >= 0).argmax()])) >= 0:
-                other = kept.pop(partner)
-                unpaired[other.ball[0]] = -1
-                ball, rim = np.append(one.ball, other.ball), np.append(one.rim, other.rim)
-                taken = np.append(one.taken, other.taken)
-                kept[g] = _Group(one.load + other.load, True, ball, rim, taken)
-                excess -= 1
-    return list(kept.values())
+@kernel
+def _partners(groups: _Groups, lightest: Ints, excess: int, n_nodes: int) -> Ints:
+    """Pair up to `excess` groups, the lightest first, with the first other one in their ball."""
+    start, balls = groups.ball_start, groups.balls
+    partner, unpaired = np.full(len(lightest), -1, np.int64), np.full(n_nodes, -1, np.int64)
+    for g in range(len(lightest)):
+        unpaired[balls[start[g]]] = g
+    for g in lightest:
+        if excess > 0 and unpaired[balls[start[g]]] >= 0:
+            unpaired[balls[start[g]]] = -1
+            for i in range(start[g], start[g + 1]):
+                other = unpaired[balls[i]]
+                if other >= 0:
+                    partner[g], partner[other], unpaired[balls[i]] = other, _ABSORBED, -1
+                    excess -= 1
+                    break
+    return partner
 
 
 @kernel
-def _grow(
+def _grow_groups(
     graph: Graph,
     residual: Floats,
     root: int,
     size: int,
-    chance: float,
-    relief: float,
-    old_ball: Ints,
-    old_rim: Ints,
-    old_taken: Floats,
-    distance: Floats,
-    heap: Ints,
-    ball: Ints,
-    taken: Floats,
-) -> tuple[float, bool, Ints, Ints, Floats]:
-    """Grow a ball to `size` nodes, or to the root, and charge the arcs that it crosses.
+    groups: _Groups,
+    partner: Ints,
+    done: int,
+    scratch: tuple[Floats, Ints, Floats],
+    output: tuple[Ints, Ints, Floats],
+    lengths: Ints,
+) -> tuple[int, float, int, int]:
+    """Grow the next few groups' balls to `size` nodes, or to the root, and charge the arcs crossed.
 
-    Returns the width gained, whether the root was met, and the new ball, rim and fractions.
+    The new balls, rims and fractions go into `output`, and their lengths into `lengths`, unless the
+    root was met. Returns the number of groups done, the gain, and the total lengths written.
     """
     start, arcs, head = graph
-    for i in range(len(old_rim)):
-        taken[old_rim[i]] = max(taken[old_rim[i]], old_taken[i])
-    count = 0
-    for node in old_ball:
-        if distance[node] > 0:
-            distance[node], ball[count] = 0.0, node
-            count += 1
-    scanned = degrees = 0
-    while True:
-        while scanned < count:
-            node = ball[scanned]
-            scanned += 1
-            degrees += start[node + 1] - start[node]
-            for i in range(start[node], start[node + 1]):
-                arc, reach = arcs[i], distance[node]
-                if distance[head[arc]] > reach:
-                    if taken[arc] < 1:
-                        reach += residual[arc] * (1 - taken[arc]) / (1 - relief * taken[arc])
-                    if reach < distance[head[arc]]:
-                        distance[head[arc]] = reach
-                        push(heap, distance, head[arc])
-        if heap[0] == root or count >= size:
-            break
-        ball[count] = pop(heap, distance)
-        count += 1
-    width, is_home = distance[heap[0]], heap[0] == root
+    load, is_merged, ball_start, balls, rim_start, rims, old_taken = groups
+    (distance, heap, taken), (new_balls, new_rims, new_taken) = scratch, output
+    gain, n_ball, n_rim, work = 0.0, 0, 0, 0
+    while done < len(load) and work + len(arcs) + 1 < len(new_rims):  # room for any one more
+        g, done = done, done + 1
+        if partner[g] == _ABSORBED:
+            continue
+        chance = -math.expm1(-load[g])
+        # One client alone can be held to Π(1 − p·φ) ≥ 1 − p exactly. So can a certain group.
+        relief = chance if chance == 1 or not is_merged[g] else 0.0
+        ball, count, members = new_balls[n_ball:], 0, (g, partner[g])
+        for member in members:
+            if member < 0:
+                break
+            for i in range(rim_start[member], rim_start[member + 1]):
+                taken[rims[i]] = max(taken[rims[i]], old_taken[i])
+            for i in range(ball_start[member], ball_start[member + 1]):
+                if distance[balls[i]] > 0:
+                    distance[balls[i]], ball[count] = 0.0, balls[i]
+                    count += 1
 
-    rim, rim_taken, n_rim = np.full(degrees, -1, np.int64), np.full(degrees, 0.0), 0
-    for k in range(count):
-        node = ball[k]
-        for i in range(start[node], start[node + 1]):
-            arc, fraction = arcs[i], taken[arcs[i]]
-            step = min(distance[head[arc]], width) - distance[node]
-            if step > 0 and residual[arc] > 0:
-                fraction += step / residual[arc] * (1 - relief * fraction)
-                residual[arc] = max(residual[arc] - chance * step, 0.0)
-            if fraction > 0 and heap[len(ball) + head[arc]] >= 0:
-                rim[n_rim], rim_taken[n_rim] = arc, fraction
-                n_rim += 1
-    for arc in old_rim:
-        taken[arc] = 0.0
-    forget(distance, heap, ball, count)
-    return width, is_home, ball[:count].copy(), rim[:n_rim].copy(), rim_taken[:n_rim].copy()
+        scanned = 0
+        while True:
+            while scanned < count:
+                node = ball[scanned]
+                scanned += 1
+                work += start[node + 1] - start[node]
+                for i in range(start[node], start[node + 1]):
+                    arc, reach = arcs[i], distance[node]
+                    if distance[head[arc]] > reach:
+                        if taken[arc] < 1:
+                            reach += residual[arc] * (1 - taken[arc]) / (1 - relief * taken[arc])
+                        if reach < distance[head[arc]]:
+                            distance[head[arc]] = reach
+                            push(heap, distance, head[arc])
+            if heap[0] == root or count >= size:
+                break
+            ball[count] = pop(heap, distance)
+            count += 1
+        width, rim_end = distance[heap[0]], n_rim
+        gain += chance * width
+
+        for k in range(count):
+            node = ball[k]
+            for i in range(start[node], start[node + 1]):
+                arc, fraction = arcs[i], taken[arcs[i]]
+                step = min(distance[head[arc]], width) - distance[node]
+                if step > 0 and residual[arc] > 0:
+                    fraction += step / residual[arc] * (1 - relief * fraction)
+                    residual[arc] = max(residual[arc] - chance * step, 0.0)
+                if fraction > 0 and heap[len(distance) + head[arc]] >= 0:
+                    new_rims[rim_end], new_taken[rim_end] = arc, fraction
+                    rim_end += 1
+        if heap[0] != root:
+            lengths[0, g], lengths[1, g] = count, rim_end - n_rim
+            n_ball, n_rim = n_ball + count, rim_end
+        for member in members:
+            if member < 0:
+                break
+            for i in range(rim_start[member], rim_start[member + 1]):
+                taken[rims[i]] = 0.0
+        forget(distance, heap, ball, count)
+    return done, gain, n_ball, n_rim

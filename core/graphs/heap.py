@@ -7,7 +7,7 @@ Keys stay in the caller's array.
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints
-from stochnet.core.compiled import kernel
+from stochnet.core.compiled import in_place, kernel
 
 
 @kernel
@@ -25,7 +25,7 @@ def push(heap: Ints, key: Floats, item: int) -> None:
     if at < 0:
         at = heap[-1]
         heap[-1] += 1
-    while at > 0 and key[heap[(at - 1) >> 1]] > key[item]:
+    while at > 0 and _key_at(heap, key, (at - 1) >> 1) > key[item]:
         heap[at] = heap[(at - 1) >> 1]
         heap[n + heap[at]] = at
         at = (at - 1) >> 1
@@ -44,9 +44,9 @@ def pop(heap: Ints, key: Floats) -> int:
     at = 0
     while 2 * at + 1 < size:
         child = 2 * at + 1
-        if child + 1 < size and key[heap[child + 1]] < key[heap[child]]:
-            child += 1
-        if key[heap[child]] >= key[item]:
+        # No branch to mispredict. Just past the end stands `item` itself, which ends the descent.
+        child += _key_at(heap, key, child + 1) < _key_at(heap, key, child)
+        if _key_at(heap, key, child) >= key[item]:
             break
         heap[at] = heap[child]
         heap[n + heap[at]] = at
@@ -55,3 +55,9 @@ def pop(heap: Ints, key: Floats) -> int:
     heap[n + item] = at
     heap[n + least] = -1
     return least
+
+
+@in_place
+def _key_at(heap: Ints, key: Floats, at: int) -> float:
+    """Unsigned indices spare numba its test for negative ones."""
+    return key[np.uint64(heap[np.uint64(at)])]

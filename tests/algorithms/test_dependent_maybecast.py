@@ -2,13 +2,17 @@ import random
 from statistics import mean
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import stochnet as sn
 from stochnet.algorithms.dependent_maybecast.bounds import threshold_bound
+from stochnet.algorithms.dependent_maybecast.routes import Routes
 from stochnet.algorithms.dependent_maybecast.sampling import sampled_routes
 from stochnet.algorithms.dependent_maybecast.search import BranchSearch
+from stochnet.algorithms.sample_augment import GrowingTree, route
 from stochnet.core.run import Run
+from stochnet.instances.dependent_maybecast import regional_clients
 from stochnet.problems import dependent_maybecast
 from support.staged import active_sets, dependent_case, dependent_optimum, routes_cost
 from support.tiny import weighted
@@ -62,6 +66,37 @@ def test_routes_that_cross_and_repeat_edges_cost_what_the_outcomes_sum_to(seed):
     plan = {"tree": list(nx.bfs_predecessors(graph, root)), "paths": walks}
     true_cost = routes_cost(graph, active_sets(branches), problem.routes(plan))
     assert problem.evaluate(plan) == pytest.approx(true_cost)
+
+
+def numbered_routes(problem, routes):
+    head = problem.network.graph.head
+    leaves = zip(problem.client_nodes, problem.distribution.leaves, strict=True)
+    return [(home, *head[routes.arcs(leaf)].tolist()) for home, leaf in leaves]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_plan_keeps_routes_that_cross_and_is_valued_as_if_they_were_walked(seed):
+    rng = np.random.default_rng(seed)
+    problem = regional_clients(rng, 60, 40, [3, 2])
+    graph, routes = problem.network.graph, Routes(problem)
+    for leaf in problem.distribution.leaves:
+        tree = GrowingTree(graph, rng.random(graph.n_edges) ** seed, 0)
+        routes.assign(leaf, route(graph, tree.augmented(), problem.homes[leaf]))
+    plan = routes.plan()
+    assert problem.routes(plan) == numbered_routes(problem, routes)
+    assert bool(plan.paths) == (seed > 0)  # with equal costs for all, the routes are a tree
+    walked = problem.network.cost @ problem.shares(problem.usage(plan))
+    assert problem.evaluate(plan) == pytest.approx(walked, rel=1e-12)
+    assert BranchSearch(problem, routes).value() == pytest.approx(walked, rel=1e-12)
+
+
+def test_sampled_routes_share_their_ends_and_do_not_depend_on_the_pauses(monkeypatch):
+    problem = regional_clients(np.random.default_rng(0), 400, 200, [3, 20])
+    routes = sampled_routes(problem, Run(problem))
+    spelled = numbered_routes(problem, routes)
+    assert routes.size < sum(map(len, spelled)) / 3
+    monkeypatch.setattr("stochnet.algorithms.dependent_maybecast.sampling._NODES_BETWEEN_CHECKS", 0)
+    assert numbered_routes(problem, sampled_routes(problem, Run(problem))) == spelled
 
 
 def test_renumbering_keeps_plans_and_values(monkeypatch):

@@ -79,6 +79,13 @@ def test_each_sparse_hub_gathers_enough(epsilon):
     assert min(demand[list(cell)].sum() for cell in cells) >= epsilon
 
 
+def test_the_ascent_does_not_depend_on_its_pauses(monkeypatch):
+    problem = random_maybecast(np.random.default_rng(0), 400, 60, 0.9)
+    whole = ascent_bound(problem, Run(problem), 4.0, 2.0)
+    monkeypatch.setattr("stochnet.algorithms.maybecast.ascent._ARCS_BETWEEN_CHECKS", 1)
+    assert ascent_bound(problem, Run(problem), 4.0, 2.0) == pytest.approx(whole)
+
+
 def test_auto_beyond_the_exact_methods(monkeypatch):
     monkeypatch.setattr("stochnet.algorithms.maybecast.auto._NODES_SEARCHED", 1000)
     problem = random_maybecast(np.random.default_rng(0), 400, 60, 0.9)
