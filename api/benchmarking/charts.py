@@ -45,7 +45,7 @@ def ratios(rows: Sequence[Row]) -> Figure | None:
         widest = max(widest, *factors, *found)
     near.set_yticks(range(len(methods)), [plain(label, 32) for label in methods])
     near.set_ylim(len(methods) - 0.5, -0.5)
-    near.ticklabel_format(axis="x", useOffset=False)
+    _stretched_near_one(near, [row.ratio or 1.0 for row in rated])
     far.set_xlim(min(1.0, *(row.ratio or 1.0 for row in rated)) / widest**0.04, widest**1.45)
     _logarithmic(far, "x")
     return figure
@@ -68,6 +68,7 @@ def integrality_gaps(rows: Sequence[Row]) -> Figure | None:
     axes.axhline(1, color=GREY, linewidth=0.8)
     axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     axes.ticklabel_format(axis="y", useOffset=False)
+    axes.set_ylim(bottom=1 - 0.05 * (axes.get_ylim()[1] - 1))
     axes.legend(frameon=False, fontsize=9, loc="upper left")
     return figure
 
@@ -118,8 +119,11 @@ def profiles(rows: Sequence[Row]) -> Figure | None:
             shares = np.arange(len(steps) + 1) / len(own)
             style = styles[label] | {"marker": "", "label": plain(label, 32)}
             axes.step([1, *steps, end], [*shares, shares[-1]], where="post", **style)
-        axes.set_xlim(1 / end**0.02, end)
-        _logarithmic(axes, "x")
+        if axes is by_value:
+            _stretched_near_one(axes, [end])
+        else:
+            axes.set_xlim(1 / end**0.02, end)
+            _logarithmic(axes, "x")
     by_value.set_ylim(-0.02, 1.03)
     by_value.yaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(
@@ -176,6 +180,20 @@ def _styles(rows: Sequence[Row]) -> dict[str, dict[str, Any]]:
         }
         for n, label in enumerate(grouped(rows, _label))
     }
+
+
+def _stretched_near_one(axes: Any, ratios: Sequence[float]) -> None:
+    """Spread out ratios close to 1, so that one poor method does not flatten the others."""
+    low, high = min(1.0, *ratios), max(1.001, *ratios)
+    unit = 10.0 ** (math.floor(math.log10(min(high - 1, 1.0))) - 1) / 2
+    axes.set_xscale(
+        "function",
+        functions=(lambda x: np.arcsinh((x - 1) / unit), lambda y: 1 + unit * np.sinh(y)),
+    )
+    steps = [step * 10.0**power for power in range(-4, 7) for step in (1, 5)[: 1 + (high < 12)]]
+    ticks = [1.0, *(1 + step for step in steps if unit <= step <= high - 1)]
+    axes.set_xticks(ticks, [f"{tick:.7g}" for tick in ticks])
+    axes.set_xlim(low - unit / 3, 1 + (high - 1) * 1.15)
 
 
 def _logarithmic(axes: Any, which: str) -> None:
