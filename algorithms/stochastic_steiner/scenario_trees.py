@@ -89,5 +89,5 @@ def _solve_each(
     bounds: Floats,
 ) -> None:
     for k in range(len(needed)):
-        top = begin(stack, usable[k], needed[k])
+        top = int(begin(stack, usable[k], needed[k]))  # a literal would compile `branch` again
         bounds[k] = branch(graph, prices[k], root, needed[k], stack, top, trees[k], 0.0, effort)[1]
