@@ -1,7 +1,56 @@
+import gc
+import os
+import re
+
 import pytest
+from xdist.scheduler import LoadFileScheduling
 
 from stochnet import plugins
 from stochnet.core import registry
+
+FAMILIES = [
+    "steiner|design|risk_bounds|sample_augment|light_trees|tree_embedding",
+    "routing",
+    "maybecast|information_network|cheap_path",
+    "facility|gathering",
+    "river",
+    "cover|set_function",
+]
+"""Patterns for the names of test files that need the same kernels."""
+
+
+def family(test_id):
+    """The place of the test's family in FAMILIES. Files of no family come last."""
+    path = test_id.partition("::")[0]
+    return next((i for i, names in enumerate(FAMILIES) if re.search(names, path)), len(FAMILIES))
+
+
+class ByFamily(LoadFileScheduling):
+    """Gives a whole family to one worker, so that no two compile the same kernel at once."""
+
+    def _split_scope(self, nodeid):
+        place = family(nodeid)
+        return FAMILIES[place] if place < len(FAMILIES) else super()._split_scope(nodeid)
+
+
+def pytest_xdist_make_scheduler(config, log):
+    return ByFamily(config, log) if config.getvalue("dist") == "loadfile" else None
+
+
+def pytest_collection_modifyitems(items):
+    """Tests that go through every kind run late, and find the kernels on disk."""
+    items.sort(key=lambda item: family(item.nodeid))
+
+
+def pytest_configure():
+    # Workers inherit this. They fill the cores, so more threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Numba and Pyomo keep millions of objects, and walking them took a tenth of the time.
+    gc.set_threshold(100_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture
