@@ -1,4 +1,5 @@
 import ast
+import functools
 import subprocess
 import sys
 
@@ -10,14 +11,23 @@ from support.reference import ROOT
 LAYERS = ["core", "problems", "instances", "models", "algorithms", "baselines", "api"]
 
 
+@functools.cache
+def imports_and_functions(folder):
+    return [
+        (path, node)
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, (ast.Import, ast.ImportFrom, ast.FunctionDef))
+    ]
+
+
 def imported_modules(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((path, alias.name) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                assert node.level == 0, f"{path}: a relative import hides its layer"
-                yield path, node.module
+    for path, node in imports_and_functions(folder):
+        if isinstance(node, ast.Import):
+            yield from ((path, alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path}: a relative import hides its layer"
+            yield path, node.module
 
 
 @pytest.mark.parametrize("folder", LAYERS)
@@ -49,8 +59,7 @@ def test_every_public_name_loads():
 def test_no_kernel_returns_a_named_tuple(folder):
     """Numba crashes if Ctrl-C or the time limit strikes while it builds one."""
     plain = {"tuple", "list", "int", "float", "bool", "Ints", "Floats", "Mask"}
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if "kernel" in map(ast.unparse, getattr(node, "decorator_list", [])):
-                names = {x.id for x in ast.walk(node.returns) if isinstance(x, ast.Name)}
-                assert names <= plain, f"{path}: {node.name}"
+    for path, node in imports_and_functions(folder):
+        if "kernel" in map(ast.unparse, getattr(node, "decorator_list", [])):
+            names = {x.id for x in ast.walk(node.returns) if isinstance(x, ast.Name)}
+            assert names <= plain, f"{path}: {node.name}"

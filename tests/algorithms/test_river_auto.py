@@ -1,3 +1,4 @@
+import functools
 import random
 
 import numpy as np
@@ -156,11 +157,12 @@ def test_the_time_limit_leaves_a_plan_and_a_bound():
 
 @pytest.mark.parametrize("folder", ["river/synthetic", "river/washington"])
 def test_reference_optima(folder):
+    options = WASHINGTON if "washington" in folder else {}
+    read = functools.cache(lambda path: sn.read(path, **options))
     for row in reference.expected(folder):
         if "8132" in row["file"] and row["objective"] == "connectivity" and float(row["budget"]):
             continue  # left to the benchmark
-        options = WASHINGTON if "washington" in folder else {}
-        problem = sn.read(reference.data_file(f"{folder}/{row['file']}"), **options)
+        problem = read(reference.data_file(f"{folder}/{row['file']}"))
         result = sn.solve(problem, budget=float(row["budget"]), objective=row["objective"])
         assert result.status == "optimal"
         assert result.value == pytest.approx(float(row["optimum"]), rel=1e-6), row

@@ -172,5 +172,5 @@ def test_auto_stops_at_the_limit_with_a_plan_and_a_bound():
 @pytest.mark.parametrize("folder", ["steinlib", "pace2018"])
 def test_reference_optima_lie_between_bound_and_value(folder):
     for row in expected(folder):
-        result = sn.solve(sn.read(data_file(f"{folder}/{row['file']}")), time_limit=0.3)
+        result = sn.solve(sn.read(data_file(f"{folder}/{row['file']}")), time_limit=0.1)
         assert result.bound <= float(row["value"]) <= result.value, row

@@ -1,5 +1,7 @@
 """What a river planner types, and sees."""
 
+import contextlib
+import io
 import os
 import re
 import subprocess
@@ -171,12 +173,14 @@ def test_an_impossible_output_is_refused_before_solving(planner, monkeypatch, fl
 
 def test_files_are_written_whatever_becomes_of_the_printed_text(planner, awkward_river):
     sn.write(awkward_river, "river.json")
-    command = [sys.executable, "-m", "stochnet", "solve", "river.json", "--method", "greedy"]
-    legacy = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    assert rb"\u6cb3" in subprocess.check_output(command, env=legacy)
+    line = "solve river.json --method greedy"
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1252")) as legacy:
+        planner(line)
+    assert rb"\u6cb3" in legacy.buffer.getvalue()
 
     reader, writer = os.pipe()
     os.close(reader)
-    subprocess.run([*command, "-o", "plan.csv"], stdout=writer, check=False)
+    command = [sys.executable, "-m", "stochnet", *line.split(), "-o", "plan.csv"]
+    subprocess.run(command, stdout=writer, check=False)
     os.close(writer)
     assert Path("plan.csv").exists()

@@ -83,17 +83,38 @@ def test_vertex_cover_model(seed):
         )
 
 
-@pytest.mark.parametrize("kind", generators())
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-def test_an_exported_model_has_the_same_optimum(kind, suffix, tmp_path):
-    problem = sn.generate(kind, seed=1)
-    sn.export(problem, tmp_path / f"model{suffix}")
+def exported(problem, path):
+    sn.export(problem, path)
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 1e-9)
-    highs.readModel(str(tmp_path / f"model{suffix}"))
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(sn.solve(problem).value)
+    highs.readModel(str(path))
+    return highs
+
+
+def contents(highs):
+    """Every figure of a model, by name, since the two formats order the columns differently."""
+    lp = highs.getLp()
+    rows, matrix = lp.row_names_, lp.a_matrix_
+    start, index, value = matrix.start_, matrix.index_, matrix.value_
+    kinds = lp.integrality_ or [highspy.HighsVarType.kContinuous] * lp.num_col_
+    columns = zip(lp.col_names_, kinds, lp.col_cost_, lp.col_lower_, lp.col_upper_, strict=True)
+    figures = {"sense": lp.sense_, "offset": lp.offset_}
+    figures |= {row: sides for row, *sides in zip(rows, lp.row_lower_, lp.row_upper_, strict=True)}
+    for j, (column, *own) in enumerate(columns):
+        figures[column] = own
+        figures |= {(rows[index[i]], column): value[i] for i in range(start[j], start[j + 1])}
+    return figures
+
+
+@pytest.mark.parametrize("kind", generators())
+def test_an_exported_model_has_the_same_optimum(kind, tmp_path):
+    problem = sn.generate(kind, seed=1)
+    lp, mps = (exported(problem, tmp_path / name) for name in ("model.lp", "model.mps"))
+    optimum = sn.solve(problem).value
+    for highs in [lp] if contents(lp) == contents(mps) else [lp, mps]:
+        highs.run()
+        assert highs.getObjectiveValue() == pytest.approx(optimum)
 
 
 def test_a_model_that_needs_separation_is_not_exported(tmp_path):

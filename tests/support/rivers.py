@@ -1,6 +1,5 @@
 """Awkward little rivers, and an enumeration that shares no code with the package."""
 
-import itertools
 import math
 import random
 
@@ -45,30 +44,36 @@ def random_river(seed, n=7, *, species=1, asymmetric=False, integer_costs=True):
 
 def naive_value(problem, actions):
     """The objective of {barrier id: action name}, multiplying along every path."""
-    state = {
-        b.id: next((a for a in b.actions if a.name == actions.get(b.id)), b)
-        for b in problem.barriers
-    }
+    return naive_values(problem, [actions])[0]
+
+
+def naive_values(problem, candidates):
+    """`naive_value` for many plans at once: each chance is an array of plans by species."""
+    up, down = {}, {}
+    for b in problem.barriers:
+        by_name = {a.name: a for a in b.actions}
+        states = [by_name.get(actions.get(b.id), b) for actions in candidates]
+        up[b.id] = np.array([state.passability for state in states])
+        down[b.id] = np.array([state.passability_down for state in states])
     below = {b.id: b.downstream for b in problem.barriers}
     to_sea = {label: [label] for label in below}
     for path in to_sea.values():
         while below[path[-1]] is not None:
             path.append(below[path[-1]])
 
-    def chance(k, start, end):
-        down = math.prod(state[x].passability_down[k] for x in start if x not in end)
-        return down * math.prod(state[x].passability[k] for x in end if x not in start)
+    def chance(start, end):
+        descent = math.prod(down[x] for x in start if x not in end)
+        return descent * math.prod(up[x] for x in end if x not in start)
 
-    total = 0.0
-    for (k, weight), t in itertools.product(enumerate(problem.weights.tolist()), problem.barriers):
+    total = np.zeros((len(candidates), len(problem.weights)))
+    for t in problem.barriers:
         if problem.objective == "upstream":
-            total += weight * t.habitat[k] * chance(k, [], to_sea[t.id])
+            total += np.array(t.habitat) * chance([], to_sea[t.id])
             continue
         for s in problem.barriers:
             if to_sea[s.id][-1] == to_sea[t.id][-1]:
-                pair = s.habitat[k] * t.habitat[k]
-                total += weight * pair * chance(k, to_sea[s.id], to_sea[t.id])
-    return total
+                total += np.multiply(s.habitat, t.habitat) * chance(to_sea[s.id], to_sea[t.id])
+    return (total * problem.weights).sum(axis=1).tolist()
 
 
 def plans(problem):
@@ -89,7 +94,8 @@ def plans(problem):
 
 def optimum(problem):
     """The best value, or None if the forced repairs cost too much."""
-    return max((naive_value(problem, plan) for plan in plans(problem)), default=None)
+    every = plans(problem)
+    return max(naive_values(problem, every)) if every else None
 
 
 def random_problem(seed, objective, n=7, *, species=1, integer_costs=None):

@@ -5,6 +5,7 @@ import math
 import random
 
 import networkx as nx
+import numpy as np
 
 import stochnet as sn
 
@@ -66,30 +67,29 @@ def stochastic_optimum(graph, scenarios, allowed=lambda first_stage: True):
     """Try every allowed first stage against every edge set that serves a scenario."""
     cost = {(u, v): c for u, v, c in graph.edges(data="weight")}
     reach = {edges: root_component(edges) for edges in subsets(cost)}
-    options = []
+
+    def rows(edge_sets):
+        return np.array([[edge in edges for edge in cost] for edges in edge_sets], dtype=float)
+
+    now = rows(filter(allowed, reach))
+    total = now @ list(cost.values())
     for scenario in scenarios:
         prices = scenario.costs or {edge: scenario.inflation * c for edge, c in cost.items()}
-        trees = [
+        trees = rows(
             edges
             for edges, nodes in reach.items()
             if set(scenario.terminals) <= nodes and len(edges) == len(nodes) - 1
-        ]
-        options.append((scenario.probability, prices, trees))
-    return min(
-        sum(cost[edge] for edge in now)
-        + sum(
-            probability * min(sum(prices[e] for e in tree if e not in now) for tree in trees)
-            for probability, prices, trees in options
         )
-        for now in reach
-        if allowed(now)
-    )
+        to_pay = (1 - now) * [prices[edge] for edge in cost]
+        total += scenario.probability * (to_pay @ trees.T).min(axis=1)
+    return float(total.min())
 
 
 def root_component(edges):
-    graph = nx.Graph(list(edges))
-    graph.add_node(0)
-    return nx.node_connected_component(graph, 0)
+    reached = {0}
+    while leaving := [(u, v) for u, v in edges if (u in reached) != (v in reached)]:
+        reached.update(*leaving)
+    return reached
 
 
 def hub_example():
