@@ -20,7 +20,7 @@ from stochnet.problems.maybecast import Maybecast
 
 _MOST_MODEL_VARIABLES = 300_000
 _MOST_CLIENTS_TO_REROUTE = 150
-_STARTS = 6
+_STARTS = 12
 _PATIENCE = 8
 """The search ends after this many starts in a row without a better plan."""
 _NODES_STARTED = 12_000
@@ -81,9 +81,7 @@ def _search(problem: DependentMaybecast, run: Run, searching: Run) -> float:
     """Improve the best of a few samples, level by level; return the value."""
     sweeps = max(_NODES_SWEPT // len(problem.network.nodes), 1)
     levels = problem.distribution.levels
-    search = min(
-        _starts(problem, searching, min(max(sweeps - 1, 1), _STARTS)), key=BranchSearch.value
-    )
+    search = min(_starts(problem, searching, min(3 * sweeps, _STARTS)), key=BranchSearch.value)
     try:
         # Coarse moves first: they are few, and gain most.
         for deepest in range(1, levels + 1) if sweeps > 1 else (1, levels):
