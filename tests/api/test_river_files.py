@@ -1,6 +1,7 @@
 """The files that a river's plans are written to."""
 
 import csv
+import dataclasses
 import json
 from pathlib import Path
 
@@ -16,7 +17,7 @@ SUFFIXES = [".json", ".csv", ".tsv", ".xlsx", ".geojson", ".txt"]
 
 def written(problem, path):
     answer = sn.solve(problem, "greedy")
-    sn.write(answer, path, problem=problem)
+    sn.write(answer, path)
     return answer
 
 
@@ -110,7 +111,7 @@ def test_a_failed_write_leaves_the_old_file(awkward_river, tmp_path, monkeypatch
 def test_a_table_needs_the_problem_that_was_solved(awkward_river, tmp_path):
     result = sn.solve(awkward_river, "greedy", objective="connectivity")
     with pytest.raises(sn.InputError, match="needs problem="):
-        sn.write(result, tmp_path / "plan.csv")
+        sn.write(dataclasses.replace(result, problem=None), tmp_path / "plan.csv")
     with pytest.raises(sn.InputError, match="another river, objective or weights"):
         sn.write(result, tmp_path / "plan.csv", problem=awkward_river)
 

@@ -9,11 +9,12 @@ from stochnet.core.arrays import Floats
 
 _SIZE = 7.5  # in points, as are the shifts
 _SIDES = {
-    "beside": ((4, 4), "left", "bottom"),
+    "right": ((4, 4), "left", "bottom"),
+    "left": ((-4, 4), "right", "bottom"),
     "below": ((0, -6), "center", "top"),
     "on": ((0, 0), "center", "center"),
 }
-_TO_CENTRE = {"left": 0.5, "bottom": 0.5, "center": 0.0, "top": -0.5}
+_TO_CENTRE = {"left": 0.5, "bottom": 0.5, "center": 0.0, "right": -0.5, "top": -0.5}
 
 
 class Caption(NamedTuple):

@@ -9,7 +9,14 @@ from stochnet.core.arrays import Floats
 from stochnet.output.pictures.bars import draw_bars, name_ticks
 from stochnet.output.pictures.ground import Ground, given_points
 from stochnet.output.pictures.layers import Layer, Style, bought
-from stochnet.output.pictures.maps import NOW, Panel, add_legend, beside, draw_maps
+from stochnet.output.pictures.maps import (
+    NOW,
+    Panel,
+    add_legend,
+    beside,
+    draw_maps,
+    first_stage_title,
+)
 from stochnet.output.pictures.view import LP_TITLE, TRACE, View, dense, drawer
 from stochnet.output.plan_tables import cover_cost
 from stochnet.output.style import BLUE, GREY, ORANGE, RED, SKY, chart, new_figure
@@ -28,7 +35,8 @@ def independent_cover(view: View) -> Figure:
         bare = now[ends].sum(axis=1) < 1 - TRACE
         style = Style("edge left for later (width: chance)", RED, size=0.8)
         left = Layer(style, ends[bare], problem.chances[bare], problem.chances.max(initial=0) or 1)
-        return [Panel("", [left, bought(NOW._replace(marker="o", named=True), nodes, now)])]
+        chosen = bought(NOW._replace(marker="o", named=True), nodes, now)
+        return [Panel(first_stage_title(now, ""), [left, chosen])]
 
     series = beside(
         view,

@@ -13,6 +13,9 @@ from stochnet.output.pictures.ground import Ground
 from stochnet.output.pictures.view import TRACE
 from stochnet.output.style import BLACK, FAINT, SKY, plain
 
+LP_COLOUR = "#A86F00"
+"""For what only an LP solution has. It is dark enough for text."""
+
 SHADES = "shades"
 """As a style's colour: each mark is coloured by its entry of the layer's `shades`."""
 
@@ -65,9 +68,9 @@ def bought(style: Style, items: Ints, amounts: Any, written: str = "fractions") 
     return Layer(style, items[kept], amounts[kept], amounts.max(initial=1.0), written)
 
 
-def sized(style: Style, nodes: Ints, amounts: Floats, among: Floats | None = None) -> Layer:
-    """Return marks whose area shows their amount, against the largest `among` all."""
-    return Layer(style, nodes, amounts, (amounts if among is None else among).max(initial=0) or 1)
+def sized(style: Style, at: Ints, amounts: Floats, among: Floats | None = None) -> Layer:
+    """Return the layer in which sizes show the amounts, against the largest `among` all."""
+    return Layer(style, at, amounts, (amounts if among is None else among).max(initial=0) or 1)
 
 
 def draw_layers(axes: Any, ground: Ground, layers: list[Layer], size: tuple[float, float]) -> None:
@@ -96,7 +99,7 @@ def draw_layers(axes: Any, ground: Ground, layers: list[Layer], size: tuple[floa
             if style.arrows and 0 < len(where) <= _MOST_ARROWS:
                 _arrows(axes, where, style.colour, max(0.11 * max(scale, 0.6), width.max() / 26))
     drawn = points[np.isfinite(points[:, 0])]
-    names = [Caption(plain(ground.labels[v], 16), points[v], BLACK, "beside") for v in named]
+    names = [_name(ground.labels[v], points[v], drawn) for v in named]
     if len(drawn):
         inches = 0.85 * np.min(np.array(size) / np.maximum(np.ptp(drawn, axis=0), 1e-100))
         amounts = _amounts(points, layers, _SHORTEST_WITH_TEXT / inches)
@@ -122,8 +125,11 @@ def _marks(axes: Any, layer: Layer, where: Floats, areas: Floats) -> None:
         look = {"facecolors": "none", "edgecolors": style.colour, "linewidths": 1.1}
     elif style.colour == SHADES:
         look = {"c": layer.shades, "cmap": RAMP, "vmin": 0, "vmax": 1, "linewidths": 0}
-    many = len(where) > _MOST_VECTORS
-    axes.scatter(*where.T, s=areas, marker=style.marker, zorder=3, rasterized=many, **look)
+    many, level = (
+        len(where) > _MOST_VECTORS,
+        5 if style.marker == "*" else 3,
+    )  # no text hides a root
+    axes.scatter(*where.T, s=areas, marker=style.marker, zorder=level, rasterized=many, **look)
 
 
 def _arrows(axes: Any, segments: Floats, colour: str, size: float) -> None:
@@ -133,6 +139,13 @@ def _arrows(axes: Any, segments: Floats, colour: str, size: float) -> None:
     head = {"headwidth": 4, "headlength": 5, "headaxislength": 4.5, "width": size / 5}
     look = {"units": "inches", "scale_units": "inches", "scale": 1 / size, "pivot": "middle"}
     axes.quiver(*where.T, *way.T, color=colour, zorder=2.9, **head, **look)
+
+
+def _name(label: Any, point: Floats, drawn: Floats) -> Caption:
+    """A long name near the right edge goes to the left of its node."""
+    text, (left, right) = plain(label, 16), (drawn[:, 0].min(), drawn[:, 0].max())
+    is_tight = len(text) > 3 and point[0] > right - 0.2 * (right - left)
+    return Caption(text, point, BLACK, "left" if is_tight else "right")
 
 
 def _amounts(points: Floats, layers: list[Layer], shortest: float) -> list[Caption]:

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.sparse import csr_array, identity
 
 from stochnet.core.arrays import Floats
 from stochnet.output.pictures.ground import Ground
-from stochnet.output.pictures.layers import Layer, Style, bought, sized
+from stochnet.output.pictures.layers import LP_COLOUR, Layer, Style, bought, sized
 from stochnet.output.pictures.maps import (
     NOW,
     ROOT,
@@ -30,9 +31,7 @@ _TREE = Style("edge bought", BLUE)
 _CLIENT = Style("client (area: probability)", BLACK, "o", named=True)
 
 
-def _one_edge_set(
-    view: View, style: Style, field: str, variable: str, marks: list[Layer]
-) -> Figure:
+def _one_edge_set(view: View, style: Style, variable: str, marks: list[Layer]) -> Figure:
     network = view.problem.network
 
     def panels(amounts: Floats | None = None) -> list[Panel]:
@@ -42,7 +41,7 @@ def _one_edge_set(
     series = beside(
         view,
         panels,
-        lambda: [network.edge_mask(getattr(view.plan, field))],
+        lambda: [network.edge_mask(view.plan.first_stage if style is NOW else view.plan.edges)],
         lambda lp: [dense(lp[variable], len(network.edges))],
     )
     return draw_maps(Ground.of(view), series)
@@ -55,16 +54,16 @@ def root_of(problem: Any) -> Layer:
 @drawer(Steiner, variables=("buy",))
 def steiner(view: View) -> Figure:
     terminals = Layer(TERMINAL, view.problem.terminal_numbers)
-    return _one_edge_set(view, _TREE, "edges", "buy", [terminals])
+    return _one_edge_set(view, _TREE, "buy", [terminals])
 
 
 @drawer(SteinerPredesign, variables=("first_stage",))
 def predesign(view: View) -> Figure:
     clients = sized(_CLIENT, view.problem.client_numbers, view.problem.chances)
-    return _one_edge_set(view, NOW, "first_stage", "first_stage", [clients, root_of(view.problem)])
+    return _one_edge_set(view, NOW, "first_stage", [clients, root_of(view.problem)])
 
 
-@drawer(CheapPath, variables=("buy",))
+@drawer(CheapPath, variables=("first_stage",))
 def cheap_path(view: View) -> Figure:
     problem = view.problem
     pairs = problem.pair_numbers
@@ -77,7 +76,7 @@ def cheap_path(view: View) -> Figure:
         marks = [sized(_CLIENT._replace(label="end (area: probability)"), ends, chances[ends])]
         if len(pairs) <= 30:
             marks.append(Layer(Style("pair that may come", PINK, size=0.6, dashes=":"), pairs))
-    return _one_edge_set(view, NOW, "first_stage", "buy", marks)
+    return _one_edge_set(view, NOW, "first_stage", marks)
 
 
 @drawer(PrizeCollectingSteiner, variables=("buy", "joined"))
@@ -110,31 +109,31 @@ def prize_collecting(view: View) -> Figure:
     return draw_maps(Ground.of(view), beside(view, panels, of_plan, of_lp))
 
 
-@drawer(ClientPaths, variables=("share",))
+@drawer(ClientPaths, variables=("route",))
 def client_paths(view: View) -> Figure:
     problem = view.problem
     network, nodes = problem.network, problem.client_numbers
     if hasattr(problem, "function"):
         meaning, clients = "cost per unit length", Layer(TERMINAL._replace(label="client"), nodes)
     else:
-        from scipy.sparse import csr_array, identity
-
         alone = problem.shares(csr_array(identity(len(nodes))))
         meaning, clients = "chance of use", sized(_CLIENT, nodes, alone)
     style = Style(f"path (width: {meaning})", BLUE, size=1.7)
 
-    def panels(shares: Floats | None = None, used: Any = None) -> list[Panel]:
-        lines = []
-        if shares is not None:
-            lines = [Layer(style, network.ends[used], shares[used], shares.max(initial=0) or 1)]
+    def panels(*lines: Layer) -> list[Panel]:
         return [Panel("", [*lines, clients, root_of(problem)])]
 
-    def of_plan() -> list[Any]:
+    def of_plan() -> list[Layer]:
         usage = problem.usage(view.plan)
-        return [problem.shares(usage), np.diff(usage.indptr) > 0]
+        used = np.diff(usage.indptr) > 0
+        return [sized(style, network.ends[used], problem.shares(usage)[used])]
 
-    def of_lp(lp: Any) -> list[Any]:
-        return [shares := dense(lp["share"], len(network.edges)), shares > 0]
+    def of_lp(lp: Any) -> list[Layer]:
+        by_edge = dense(lp["route"], len(nodes), 2 * len(network.edges)).reshape(
+            len(nodes), len(network.edges), 2
+        )
+        most = by_edge.sum(axis=2).max(axis=0, initial=0.0)
+        return [bought(Style("largest flow of one client", LP_COLOUR), network.ends, most)]
 
     return draw_maps(Ground.of(view), beside(view, panels, of_plan, of_lp))
 

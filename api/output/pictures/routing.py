@@ -16,7 +16,7 @@ from stochnet.output.pictures.ground import (
     given_points,
     projected,
 )
-from stochnet.output.pictures.layers import Layer, Style, bought, sized
+from stochnet.output.pictures.layers import LP_COLOUR, Layer, Style, bought, sized
 from stochnet.output.pictures.layout import table_layout
 from stochnet.output.pictures.maps import Panel, beside, draw_maps
 from stochnet.output.pictures.networks import root_of
@@ -64,7 +64,7 @@ def routes(view: View) -> Figure:
             use[u, v] += value
         both = np.triu(use + use.T)[:count, :count]
         pairs = np.argwhere(both)
-        lines = bought(Style("LP value (width)", "#A86F00"), pairs, both[both != 0])
+        lines = bought(Style("LP value (width)", LP_COLOUR), pairs, both[both != 0])
         return [[lines], use.sum(axis=0)[:count] >= 0.5]
 
     has_chart = view.plan is not None and not is_tree
@@ -73,7 +73,9 @@ def routes(view: View) -> Figure:
 
 
 def _route_style(k: int, count: int) -> Style:
-    label = "route" if count == 1 else f"route {k + 1}" if count <= len(_COLOURS) else ""
+    label = "route" if count == 1 else f"route {k + 1}"
+    if count > len(_COLOURS):
+        label = "routes (colours repeat)"
     return Style(label, _COLOURS[k % len(_COLOURS)], size=0.7, arrows=True)
 
 
