@@ -18,6 +18,8 @@ from stochnet.core.workers import Workers
 from stochnet.instances import catalogue
 from stochnet.instances.text import PathLike
 
+_MOST_READERS = 8
+
 
 def bench(
     sources: Any,
@@ -132,7 +134,7 @@ def run_study(
             if workers.is_local:
                 runner.load(workers)
             else:
-                with Workers() as here:  # a cluster need not see our files
+                with Workers(_readers(workers)) as here:  # a cluster need not see our files
                     runner.load(here)
             runner.run(workers)
         except KeyboardInterrupt:
@@ -141,6 +143,10 @@ def run_study(
     return Study(
         runner.rows(), suite.title, made=runner.made, interrupted=interrupted, inputs=inputs
     )
+
+
+def _readers(cluster: Workers) -> int:
+    return min(cluster.count, os.cpu_count() or 1, _MOST_READERS)
 
 
 def _passed(study: Study) -> Study:

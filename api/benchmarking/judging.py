@@ -83,6 +83,8 @@ class _Evidence:
 
     def rated(self, row: Row) -> Row:
         figure, ratio = row.bound if row.status == "bound" else row.value, None
+        if row.value is None and row.bicriterion:
+            figure = row.bicriterion["cost"]
         if figure is not None and self.reference is not None:
             pair = (figure, self.reference)
             above, below = pair if self.sense == "min" else reversed(pair)

@@ -86,14 +86,14 @@ def summary(rows: Sequence[Row], by: str) -> Summary:
 
 def _of_group(rows: list[Row]) -> dict[str, str | None]:
     ratios = [row.ratio for row in rows if row.ratio is not None]
-    is_bound = all(row.value is None for row in rows)
+    is_bound = all(row.value is None and not row.bicriterion for row in rows)
     statuses = Counter(row.status for row in rows)
     overruns = sum(row.value is None and row.bicriterion is not None for row in rows)
     counts = {
         "proved": statuses["optimal"],
         "infeasible": statuses["infeasible"],
         "overrun": overruns,
-        "no plan": statuses["unknown"] - overruns,
+        "no plan": sum(row.status == "unknown" and not row.bicriterion for row in rows),
         "skipped": statuses["skipped"],
         "failed": sum(row.failed for row in rows),
     }

@@ -1,6 +1,7 @@
 """What may happen next: a listed scenario tree, or a function that draws from one."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,10 +73,14 @@ class ScenarioTree:
             leaf: nodes.numbers([t for o in self.histories[leaf] for t in o.terminals], "terminal")
             for leaf in self.leaves
         }
-        self._cumulative = {
-            id(outcome): np.cumsum([o.probability for o in outcome.outcomes])
-            for outcome in self.outcomes
-        }
+
+    @cached_property
+    def _cumulative(self) -> dict[int, Floats]:
+        return {id(one): np.cumsum([o.probability for o in one.outcomes]) for one in self.outcomes}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy's outcomes have other ids."""
+        return {name: value for name, value in vars(self).items() if name != "_cumulative"}
 
     def is_final(self, history: History) -> bool:
         return bool(history) and not history[-1].outcomes

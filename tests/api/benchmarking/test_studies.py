@@ -66,6 +66,7 @@ def test_faults(rows, fault):
         ([row("a", 12), row("b", 10)], [1.2, 1], "best found"),
         ([row("a", 0, sense="max"), row("b", 10, 10, sense="max")], [math.inf, 1], "optimum"),
         ([row("a", 0, 0)], [1], "optimum"),
+        ([row("a", bound=8, **over(9, 2)), row("b", 10, 10)], [0.9, 1], "optimum"),
     ],
 )
 def test_ratios(rows, ratios, against):
