@@ -56,7 +56,7 @@ def _summary(result: Result, most_overruns: int) -> list[str]:
         del rows["seconds"]
     parts = [html_table((), rows.items(), left=[0, 1])]
     if (broken := result.bicriterion) is not None:
-        overruns = {
+        overruns: dict[str, list[Any]] = {
             "broken limit": [one.name for one in broken.overruns],
             "limit": [float(one.limit) for one in broken.overruns],
             "actual": [float(one.actual) for one in broken.overruns],

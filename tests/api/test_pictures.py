@@ -15,7 +15,15 @@ from stochnet.output.pictures.layout import graph_layout, table_layout, two_side
 from stochnet.output.reports import report
 from stochnet.output.style import BLUE, RED, SKY
 
-QUICK = ["wait-and-see", "greedy", "shortest-paths", "steiner-tree", "serve-all", "all-or-nothing"]
+QUICK = [
+    "buy-everything",
+    "wait-and-see",
+    "greedy",
+    "shortest-paths",
+    "steiner-tree",
+    "serve-all",
+    "goemans-williamson",
+]
 PLACES = {"r": (0, 0), "a": (1, 0), "b": (2, 1), "c": (2, -1)}
 
 

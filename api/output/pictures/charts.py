@@ -30,7 +30,8 @@ def budget_curve(curve: Curve) -> Figure:
     values, bounds = (
         np.array([getattr(r, name) for r in results], float) for name in ("value", "bound")
     )
-    problem, figure = results[0].problem, new_figure(7.5, 4.6)
+    problem: Any = results[0].problem
+    figure = new_figure(7.5, 4.6)
     counts_repairs = getattr(problem, "budget_unit", "money") != "money"
     meaning = f"value ({problem.objective})" if hasattr(problem, "objective") else "value"
     axes = chart(figure.subplots(), "repairs allowed" if counts_repairs else "budget", meaning)

@@ -57,7 +57,8 @@ def facilities(view: View) -> Figure:
         return [dense(lp["open"], len(here)), np.argwhere(shares), shares[shares > 0]]
 
     has_bars = view.plan is not None and len(view.plan.open) > 0
-    side = (lambda axes: _plan_bars(axes, view, _in_use(view, None))) if has_bars else None
+    loads = isinstance(view.problem, Gathering)
+    side = (lambda axes: _plan_bars(axes, view, _in_use(view, None), loads)) if has_bars else None
     return draw_maps(ground, beside(view, panels, of_plan, of_lp), side=side)
 
 
@@ -87,7 +88,7 @@ def _in_use(view: View, opened: Floats | None) -> Ints:
     """Return the facilities that the plan or the LP opens, those with most demand first."""
     sites = view.problem.sites
     use = np.zeros(len(sites.facilities)) if opened is None else opened.copy()
-    load = np.zeros(len(use))
+    load: Any = np.zeros(len(use))
     if view.plan is not None:
         is_open, server = sites.read_plan(view.plan.open, view.plan.assignment)
         load = np.bincount(server[server >= 0], sites.demand[server >= 0], len(use))
@@ -96,16 +97,16 @@ def _in_use(view: View, opened: Floats | None) -> Ints:
     return order[use[order] > TRACE]
 
 
-def _plan_bars(axes: Any, view: View, shown: Ints, loads: bool | None = None) -> None:
-    """Draw each facility's costs; or its demand, which is what matters in gathering."""
+def _plan_bars(axes: Any, view: View, shown: Ints, loads: bool) -> None:
+    """Draw each facility's costs, or with `loads` the demand that it serves."""
     problem, sites = view.problem, view.problem.sites
     is_open, server = sites.read_plan(view.plan.open, view.plan.assignment)
     served, is_gathering = np.flatnonzero(server >= 0), isinstance(problem, Gathering)
 
-    def total(amounts: Floats) -> Floats:
+    def total(amounts: Floats) -> Any:
         return np.bincount(server[served], amounts, len(is_open))[shown]
 
-    if is_gathering if loads is None else loads:
+    if loads:
         chart(axes, y="demand served")
         draw_bars(axes, [(total(sites.demand[served]), BLUE)])
         if is_gathering and len(shown):

@@ -81,7 +81,7 @@ def _two_stages(
 
 def _possible(terminals: Any, chances: Any) -> Layer:
     weights = np.repeat(chances, [len(nodes) for nodes in terminals])
-    need = np.bincount(np.concatenate(terminals), weights)
+    need = np.bincount(np.concatenate(terminals), weights).astype(np.float64)
     style = Style("possible terminal (area: chance)", GREY, "o")
     return sized(style, np.flatnonzero(need), need[need > 0])
 
