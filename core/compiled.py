@@ -9,6 +9,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from stochnet.core.clock import CLOCK
+from stochnet.core.kernel_cache import caching
 
 F = TypeVar("F", bound=Callable[..., Any])
 Overload = tuple[str, Any]
@@ -19,7 +20,8 @@ _kernels: dict[str, Any] = {}
 
 def kernel(function: F) -> F:
     """Compile `function` with numba on its first call, and keep the machine code on disk."""
-    dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
+    with caching() as can_keep:
+        dispatcher = numba.njit(cache=can_keep, nogil=True, no_cfunc_wrapper=True)(function)
     _kernels[f"{function.__module__}.{function.__qualname__}"] = dispatcher
     return cast(F, dispatcher)
 

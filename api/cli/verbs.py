@@ -170,6 +170,16 @@ def generate(kind: str, size: Any, seed: int, output: str, **flags: Any) -> None
 stochnet.add_command(bench)
 
 
+@stochnet.command()
+@click.argument("folder")
+def examples(folder: str) -> None:
+    """Copy the bundled example files into a folder."""
+    from stochnet.instances.bundled import copy_examples
+
+    for path in copy_examples(folder):
+        options.show(str(path))
+
+
 @stochnet.command("list")
 @options.plugins
 @options.as_json
