@@ -39,5 +39,9 @@ class Clock:
             self._paused_for += time.perf_counter() - self._paused_at
         self._depth -= 1
 
+    def __reduce__(self) -> str:
+        """Code that is sent to a worker must read that process's clock, not a copy of this one."""
+        return "CLOCK"
+
 
 CLOCK = Clock()

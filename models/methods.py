@@ -12,7 +12,7 @@ from stochnet.core.errors import InfeasibleError, InputError, PlanError, Unsuite
 from stochnet.core.problem import Problem
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.models.formulation import (
     Formulation,
     add_formulation,
@@ -70,6 +70,15 @@ def lp(problem: Problem, run: Run, model: Any = None, formulation: str | None = 
     solution = attempt.solve(solver)
     if solution.ending != "optimal" or solution.objective is None:
         return
+    with watchdog(run):  # copying out a large solution takes seconds
+        run.relaxation, is_relaxed = _relaxation(attempt, solver, solution.objective)
+    if not is_relaxed:
+        attempt.offer_plan(solution)
+
+
+def _relaxation(attempt: "_Attempt", solver: Solver, objective: float) -> tuple[Relaxation, bool]:
+    """Return the solved LP, and whether any of its variables should be whole."""
+    problem, model = attempt.problem, attempt.model if attempt.is_users else None
     variables = list(attempt.model.component_objects(pyo.Var))
     duals: dict[str, dict[Any, float]] = {}
     for constraint, dual in solver.duals().items():
@@ -81,18 +90,17 @@ def lp(problem: Problem, run: Run, model: Any = None, formulation: str | None = 
         for x in v.values()
         if not x.is_continuous() or v.name in once_whole  # the user may have relaxed it already
     ]
-    run.relaxation = Relaxation(
+    relaxation = Relaxation(
         problem=problem,
         formulation=attempt.formulation.name,
-        objective=solution.objective,
-        bound=run.bound,
+        objective=objective,
+        bound=attempt.run.bound,
         values={v.name: current_values(v) for v in variables},
         duals=duals,
         is_integral=all(abs(x - round(x)) <= 1e-6 for x in whole),
         user_model=model,
     )
-    if not whole:
-        attempt.offer_plan(solution)  # nothing was relaxed
+    return relaxation, bool(whole)
 
 
 def solve_relaxation(problem: Problem, run: Run, **options: Any) -> Relaxation:

@@ -1,6 +1,7 @@
 """Solving a Pyomo model: once, with cuts, or with generated columns."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import pyomo.environ as pyo
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.models.solver.backend import Answer, Backend, Ending
 from stochnet.models.solver.highs import Highs
 from stochnet.models.solver.matrix import Matrix
@@ -95,12 +96,17 @@ class Solver:
                 self.run.solver_progress = (None, bound)
             if solution.objective is None:
                 return Solution(solution.ending, None, bound)
-            if cuts := [self.model.cuts.add(cut) for cut in separate()]:
-                self._backend.rows_added(self._matrix.add_constraints(cuts))
-            elif integer or self._is_integral():
+            # A MIP's last incumbent is checked even after the limit, or it would be lost.
+            try:
+                with nullcontext() if integer else watchdog(self.run):
+                    if cuts := [self.model.cuts.add(cut) for cut in separate()]:
+                        self._backend.rows_added(self._matrix.add_constraints(cuts))
+                        continue
+            except OutOfTime:
+                return Solution("stopped", None, bound)
+            if integer or self._is_integral():
                 return replace(solution, bound=bound)
-            else:
-                integer = True
+            integer = True
 
     def solve_with_columns(self, price: Callable[[], Iterable[Column]]) -> Solution:
         """Solve the LP, add what `price` yields, and repeat until it yields nothing.
