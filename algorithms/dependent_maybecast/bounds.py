@@ -13,7 +13,7 @@ from stochnet.core.run import Run
 from stochnet.problems.dependent_maybecast import DependentMaybecast
 from stochnet.problems.maybecast import Maybecast
 
-_FEWEST, _MOST, _NODES_IN_ALL = 3, 16, 50_000
+_FEWEST, _MOST, _NODES_IN_ALL = 3, 16, 60_000
 """Each threshold costs one ascent over the graph, so a large graph gets fewer."""
 _OVERLAP, _GROWTH = 4.0, 2.0
 

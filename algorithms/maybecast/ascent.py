@@ -55,9 +55,9 @@ def ascent_bound(problem: Maybecast, run: Run, overlap: float, growth: float) ->
     scratch = np.full(n, np.inf), new_heap(n), np.zeros(len(residual))
     room = _ARCS_BETWEEN_CHECKS + len(residual) + 1
     output = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
-    balls = np.arange(count + 1), sites.nodes
+    alone, one_each = np.zeros(count, np.bool_), np.arange(count + 1)
     rims = np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0)
-    groups = _Groups(sites.load, np.zeros(count, np.bool_), *balls, *rims)
+    groups = _Groups(sites.load, alone, one_each, sites.nodes, *rims)
     bound, size = 0.0, 1
     while count := len(groups.load):
         size = math.ceil(size * growth)
