@@ -75,7 +75,8 @@ def _verdict(result: Result) -> str:
     if result.value is not None:
         value = f"value {readable(result.value)}"
         if result.stderr is not None:
-            value = f"estimated {value} (standard error {result.stderr:.2g})"
+            error = readable(float(f"{result.stderr:.2g}"))
+            value = f"estimated {value} (standard error {error})"
         if result.status == "optimal":
             return f"{value}, optimal"
         return value if result.bound is None else f"{value}, bound {readable(result.bound)}"

@@ -62,7 +62,8 @@ def draw_maps(
     side: Callable[[Any], None] | None = None,
 ) -> Figure:
     """Set the panels in a grid, a second series under the first. `side` draws a chart below."""
-    layers = [layer for row in series for panel in row for layer in panel.layers if len(layer.at)]
+    numbered = [entry for row in series for panel in row for entry in enumerate(panel.layers)]
+    layers = [layer for _, layer in sorted(numbered, key=lambda entry: entry[0]) if len(layer.at)]
     ground = ground.laid_out(
         np.vstack([NO_EDGES, *(layer.at for layer in layers if not layer.style.marker)]),
         np.concatenate([NO_EDGES[:, 0], *(layer.at for layer in layers if layer.style.marker)]),

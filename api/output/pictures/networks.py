@@ -27,6 +27,7 @@ from stochnet.problems.predesign import SteinerPredesign
 from stochnet.problems.prize_steiner import PrizeCollectingSteiner
 from stochnet.problems.steiner import Steiner
 
+_MOST_NODES_IN_A_SMALL_PANEL = 1000
 _TREE = Style("edge bought", BLUE)
 _CLIENT = Style("client (area: probability)", BLACK, "o", named=True)
 
@@ -145,6 +146,8 @@ def group_facilities(view: View) -> Figure:
     network, sites, facilities = problem.network, problem.sites, problem.facility_numbers
     count, n_edges = len(problem.resources), len(network.edges)
     most = 3 if view.lp is not None and view.plan is not None else 8
+    if len(network.nodes) > _MOST_NODES_IN_A_SMALL_PANEL:
+        most = 2
     largest = sorted(range(count), key=lambda r: -len(problem.client_numbers[r]))[:most]
     candidates = Layer(Style("facility", GREY, "s", 0.8, hollow=True), facilities)
     link = Style("link (width: copies)" if problem.binding else "link", BLUE)
