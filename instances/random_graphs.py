@@ -4,7 +4,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats
 from stochnet.problems.network import Network
-from stochnet.problems.positions import placed
+from stochnet.problems.positions import Positions, placed
 
 
 def road_network(rng: np.random.Generator, n_nodes: int) -> tuple[Network, Floats]:
@@ -20,7 +20,7 @@ def road_network(rng: np.random.Generator, n_nodes: int) -> tuple[Network, Float
     lengths = np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1)
     costs = np.ceil(100 * np.sqrt(n_nodes) * lengths * rng.uniform(1.0, 1.4, len(ends)))
     edges = [(u, v, cost) for (u, v), cost in zip(ends.tolist(), costs.tolist(), strict=True)]
-    positions = {v: (x, y) for v, (x, y) in enumerate(points.round(5).tolist())}
+    positions: Positions = {v: (x, y) for v, (x, y) in enumerate(points.round(5).tolist())}
     return placed(Network(range(n_nodes), edges), positions), points
 
 
