@@ -12,10 +12,10 @@ from stochnet.problems.group_facility import GroupFacilityLocation, GroupFacilit
 def facilities_then_paths(problem: GroupFacilityLocation, run: Run) -> GroupFacilityPlan:
     """Place facilities as if each client paid for its own path; then share what overlaps."""
     if not problem.clients:
-        return problem.plan_of([])
+        return problem.plan([])
     resources = range(len(problem.resources))
     with watchdog(run):
         table = distance_table(problem, resources, problem.resource_weights)
         _, via = nearest_open(problem, locate(problem, *table, len(resources)))
         bought = [along_paths(problem, r, via) for r in resources]
-    return problem.plan_of(bought)
+    return problem.plan(bought)

@@ -119,7 +119,7 @@ def random_sites(rng: np.random.Generator, n_facilities: int, n_clients: int) ->
     typical = 150 * max(demand.sum(), 1) / max(n_facilities, 1) ** 0.75
     opening = np.ceil(typical * rng.uniform(0.7, 1.3, n_facilities))
     here, there = (rng.integers(0, 1001, (count, 2)) for count in (n_facilities, n_clients))
-    return Sites.from_coordinates(opening, here, there, demand)
+    return Sites.from_points(opening, here, there, demand)
 
 
 @generator(FacilityLocation)

@@ -80,7 +80,8 @@ def assignment_model(problem: FacilityLocation, allowed: Mask | None = None) -> 
     problem.check_feasible()
     m = pyo.ConcreteModel(name="facility-location")
     add_assignment(m, problem.sites, allowed)
-    m.objective = pyo.Objective(expr=m.opening_cost + m.service_cost)
+    m.cost = pyo.Expression(expr=m.opening_cost + m.service_cost)
+    m.objective = pyo.Objective(expr=m.cost)
 
     @m.Constraint(m.clients)
     def served(m: Any, j: int) -> Any:

@@ -58,7 +58,8 @@ def penalty_model(problem: PenaltyFacilityLocation, allowed: Mask | None = None)
     m.penalty = pyo.Block()
     m.cuts = pyo.ConstraintList()
     add_set_cost(m.penalty, problem.indexed_penalty, list(m.unserved.values()))
-    m.objective = pyo.Objective(expr=m.opening_cost + m.service_cost + m.penalty.cost)
+    m.cost = pyo.Expression(expr=m.opening_cost + m.service_cost + m.penalty.cost)
+    m.objective = pyo.Objective(expr=m.cost)
 
     @m.Constraint(m.clients)
     def served_or_not(m: Any, j: int) -> Any:

@@ -1,5 +1,6 @@
 """Facilities × clients tables of distances, from matrices, pairs, coordinates and graphs."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -61,13 +62,19 @@ def by_pair(triples: Any) -> dict[tuple[Hashable, Hashable], Any]:
     return checks.by_label([(row[:2], row[2]) for row in rows], "distance")
 
 
-def checked(table: Any, facilities: Nodes, clients: Nodes) -> Floats:
-    """Return a matrix, a data frame or a mapping from pairs as a new array."""
+def checked(
+    table: Any, facilities: Nodes, clients: Nodes, who: tuple[str, str] = ("facility", "client")
+) -> Floats:
+    """Return a matrix, a data frame or a mapping from pairs as a new array.
+
+    `who` is what messages call a row and a column.
+    """
     array = _blank(len(facilities), len(clients))
+    all_rows, all_columns = (re.sub("ys$", "ies", f"{name}s") for name in who)
 
     def put(i: int, j: int, value: Any) -> None:
         if value is not None and not (isinstance(value, Real) and value == np.inf):
-            pair = f"facility {facilities.labels[i]!r} to client {clients.labels[j]!r}"
+            pair = f"{who[0]} {facilities.labels[i]!r} to {who[1]} {clients.labels[j]!r}"
             array[i, j] = checks.non_negative(value, f"the distance from {pair}")
 
     if isinstance(table, Mapping):
@@ -81,13 +88,15 @@ def checked(table: Any, facilities: Nodes, clients: Nodes) -> Floats:
         table = table.to_numpy()[np.ix_(np.argsort(here), np.argsort(there))]
     rows = checks.items(table, "the distances")
     if len(rows) != len(facilities):
-        raise InputError(f"the distances have {len(rows)} rows, for {len(facilities)} facilities")
+        raise InputError(f"the distances have {len(rows)} rows, for {len(facilities)} {all_rows}")
     for i, row in enumerate(rows):
-        place = f"the row of facility {facilities.labels[i]!r}"
+        place = f"the row of {who[0]} {facilities.labels[i]!r}"
         is_numeric = isinstance(row, np.ndarray) and row.ndim == 1 and row.dtype.kind in "fiu"
         values = row if is_numeric else checks.items(row, place)
         if len(values) != len(clients):
-            raise InputError(f"{place} has {len(values)} distances, for {len(clients)} clients")
+            raise InputError(
+                f"{place} has {len(values)} distances, for {len(clients)} {all_columns}"
+            )
         doubtful: Iterable[int] = range(len(values))
         if is_numeric or set(map(type, values)) <= {float}:
             array[i] = values

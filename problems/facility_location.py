@@ -21,7 +21,31 @@ class FacilityLocationPlan:
     """(client, facility) pairs."""
 
 
-class FacilityLocation(FrozenProblem):
+class SitesProblem(FrozenProblem):
+    """What the kinds on a table of facilities and clients share."""
+
+    def __init__(self, given: object) -> None:
+        sites = getattr(given, "sites", given)
+        if not isinstance(sites, Sites):
+            raise InputError(
+                f"expected a FacilityLocation, which holds the facilities, clients and distances, "
+                f"not a {type(given).__name__}"
+            )
+        self.sites, self.facilities, self.clients = sites, sites.facilities, sites.clients
+
+    def facility_index(self, facility: Hashable) -> int:
+        """Return the position of a facility in `facilities`, which is its index in the models."""
+        return self.sites.facility_number(facility)
+
+    def client_index(self, client: Hashable) -> int:
+        """Return the position of a client in `clients`, which is its index in the models."""
+        return self.sites.client_number(client)
+
+    def __repr__(self) -> str:
+        return f"<{self.kind}: {self.sites}>"
+
+
+class FacilityLocation(SitesProblem):
     """Open facilities and assign every client to one, at least opening cost + Σ demand × distance.
 
     `facilities` maps labels to opening costs, and `clients` maps labels to demands; a plain list of
@@ -45,15 +69,14 @@ class FacilityLocation(FrozenProblem):
             facilities = Sites(facilities, distances, clients, assume_metric=assume_metric)
         elif distances is not None or clients is not None or assume_metric:
             raise InputError("the sites already hold the distances and the clients")
-        self.sites: Sites = facilities
-        self.facilities, self.clients = self.sites.facilities, self.sites.clients
+        super().__init__(facilities)
 
     @classmethod
-    def from_coordinates(
+    def from_points(
         cls, facilities: Any, facility_points: Any, client_points: Any, clients: Any = None
     ) -> Self:
         """Use Euclidean distances. Points are listed in order, or mapped from labels."""
-        return cls(Sites.from_coordinates(facilities, facility_points, client_points, clients))
+        return cls(Sites.from_points(facilities, facility_points, client_points, clients))
 
     @classmethod
     def from_graph(
@@ -89,17 +112,3 @@ class FacilityLocation(FrozenProblem):
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         return cls(Sites.from_json(data))
-
-    def __repr__(self) -> str:
-        return f"<facility-location: {self.sites}>"
-
-
-def sites_of(given: object) -> Sites:
-    """Return the data on which another facility kind is built."""
-    sites = getattr(given, "sites", given)
-    if not isinstance(sites, Sites):
-        raise InputError(
-            f"expected a FacilityLocation, which holds the facilities, clients and distances, "
-            f"not a {type(given).__name__}"
-        )
-    return sites

@@ -10,9 +10,8 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
 from stochnet.core.limits import Assessment, Overrun
-from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks, distances
-from stochnet.problems.facility_location import FacilityLocation, FacilityLocationPlan, sites_of
+from stochnet.problems.facility_location import FacilityLocation, FacilityLocationPlan, SitesProblem
 from stochnet.problems.sites import Sites
 
 ENOUGH = 1 - 1e-9
@@ -24,7 +23,7 @@ def can_open(distance: Floats, demand: Floats, lower: Floats) -> Mask:
     return np.asarray(np.isfinite(distance) @ demand >= ENOUGH * lower)
 
 
-class Gathering(FrozenProblem):
+class Gathering(SitesProblem):
     """Facility location in which each open facility must serve at least `lower_bound` of demand.
 
     `sites` is a `FacilityLocation`, whose opening costs may all be 0. `lower_bound` is one number,
@@ -35,8 +34,7 @@ class Gathering(FrozenProblem):
     plan_type = FacilityLocationPlan
 
     def __init__(self, sites: FacilityLocation | Sites, lower_bound: Any) -> None:
-        self.sites = sites_of(sites)
-        self.facilities, self.clients = self.sites.facilities, self.sites.clients
+        super().__init__(sites)
         self.lower_bounds: Floats = frozen(_lower_bounds(self.sites, lower_bound))
         self._unbounded = FacilityLocation(self.sites)
 
@@ -55,8 +53,9 @@ class Gathering(FrozenProblem):
     def assess(self, plan: FacilityLocationPlan | Mapping[str, Any]) -> Assessment:
         is_open, server = self.arrays(plan)
         cost, overruns = self._unbounded.evaluate(self.as_plan(plan)), []
+        loads = np.bincount(server, self.sites.demand, len(is_open)).tolist()
         for i in np.flatnonzero(is_open).tolist():
-            load, least = math.fsum(self.sites.demand[server == i]), float(self.lower_bounds[i])
+            load, least = float(loads[i]), float(self.lower_bounds[i])
             if load < ENOUGH * least:
                 overruns.append(Overrun(f"the demand at {self.facilities[i]!r}", least, load))
         return Assessment(cost, tuple(overruns))
@@ -103,9 +102,6 @@ class Gathering(FrozenProblem):
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         return cls(Sites.from_json(data, ["lower_bound"]), data["lower_bound"])
-
-    def __repr__(self) -> str:
-        return f"<gathering: {self.sites}>"
 
 
 def _lower_bounds(sites: Sites, given: Any) -> Floats:

@@ -9,10 +9,9 @@ import numpy as np
 
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import InputError, PlanError, listing, located
-from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.distances import nearest
-from stochnet.problems.facility_location import FacilityLocation, sites_of
+from stochnet.problems.facility_location import FacilityLocation, SitesProblem
 from stochnet.problems.set_functions import Additive, SetFunction, as_set_function
 from stochnet.problems.sites import UNSERVED, Assignment, Sites
 
@@ -25,7 +24,7 @@ class PenaltyFacilityPlan:
     unserved: tuple[Hashable, ...]
 
 
-class PenaltyFacilityLocation(FrozenProblem):
+class PenaltyFacilityLocation(SitesProblem):
     """Facility location in which a set of clients may be left unserved, for a penalty.
 
     `sites` is a `FacilityLocation`. `penalty` is a monotone submodular function of the unserved
@@ -37,8 +36,7 @@ class PenaltyFacilityLocation(FrozenProblem):
     plan_type = PenaltyFacilityPlan
 
     def __init__(self, sites: FacilityLocation | Sites, penalty: Any) -> None:
-        self.sites = sites_of(sites)
-        self.facilities, self.clients = self.sites.facilities, self.sites.clients
+        super().__init__(sites)
         with located("the penalty"):
             self.penalty = _set_function(penalty, self.clients)
             self.indexed_penalty = self.penalty.bind(self.clients, "client")
@@ -94,9 +92,6 @@ class PenaltyFacilityLocation(FrozenProblem):
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         return cls(Sites.from_json(data, ["penalty"]), data["penalty"])
-
-    def __repr__(self) -> str:
-        return f"<penalty-facility-location: {self.sites}>"
 
 
 def _set_function(given: Any, clients: tuple[Hashable, ...]) -> SetFunction:

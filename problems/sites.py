@@ -53,7 +53,7 @@ class Sites(Placed):
         """The points or the graph that the distances come from, as in the JSON format."""
 
     @classmethod
-    def from_coordinates(
+    def from_points(
         cls, facilities: Any, facility_points: Any, client_points: Any, clients: Any = None
     ) -> Self:
         """Use Euclidean distances. Points are listed in order, or mapped from labels.
@@ -173,9 +173,7 @@ class Sites(Placed):
         if layout == "edges":
             return cls.from_graph(Network.from_json(data), facilities, clients)
         if layout == "facility_points":
-            return cls.from_coordinates(
-                facilities, data[layout], data.get("client_points"), clients
-            )
+            return cls.from_points(facilities, data[layout], data.get("client_points"), clients)
         table = data[layout] if layout == "distances" else distances.by_pair(data[layout])
         return cls(facilities, table, clients, assume_metric=data.get("assume_metric", False))
 

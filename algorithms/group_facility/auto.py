@@ -30,7 +30,7 @@ _NEAR_MISS = 1.04
 def auto(problem: GroupFacilityLocation, run: Run) -> None:
     """Local search on sites and on forests, dual ascent, then the flow MIP on what is left."""
     if not problem.clients:
-        run.prove(run.offer(problem.plan_of([])))
+        run.prove(run.offer(problem.plan([])))
         return
     search = _Search(problem, run)
     while not run.finished:
@@ -152,4 +152,4 @@ class _Search:
         cost = total_cost(self._problem, bought)
         if cost < self._cost * (1 - 1e-12):
             self._best, self._cost, self.idle_rounds = bought, cost, 0
-            self._run.offer(self._problem.plan_of(bought))
+            self._run.offer(self._problem.plan(bought))

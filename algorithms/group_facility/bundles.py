@@ -10,31 +10,24 @@ from stochnet.core.errors import TooLargeError
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.run import Run
+from stochnet.problems.distances import MOST_PAIRS, along
 from stochnet.problems.group_facility import GroupFacilityLocation
-
-MOST_DISTANCES = 50_000_000
 
 
 def distance_table(
     problem: GroupFacilityLocation, resources: Sequence[int], demands: Sequence[float]
 ) -> tuple[Floats, Floats]:
     """Return the distances from the facilities to these resources' clients, and the demands."""
-    graph = problem.network.graph
-    demand = np.zeros(graph.n_nodes)
+    demand = np.zeros(len(problem.network.nodes))
     for r, each in zip(resources, demands, strict=True):
         np.add.at(demand, problem.client_numbers[r], each)
     clients, homes = np.flatnonzero(demand), problem.facility_numbers
-    if len(clients) * len(homes) > MOST_DISTANCES:
+    if len(clients) * len(homes) > MOST_PAIRS:
         raise TooLargeError(
             f"a table of {len(homes):,} facilities by {len(clients):,} clients is too large; "
             "the method auto needs none"
         )
-    by_facility, arc_cost = len(homes) <= len(clients), per_arc(problem.network.cost)
-    starts, ends = (homes, clients) if by_facility else (clients, homes)
-    rows = np.array(
-        [shortest_paths(graph, arc_cost, graph.node_mask([v]))[0][ends] for v in starts]
-    )
-    return rows if by_facility else rows.T.copy(), demand[clients]
+    return along(problem.network, homes, clients), demand[clients]
 
 
 def locate(problem: GroupFacilityLocation, table: Floats, demand: Floats, served: int) -> Floats:

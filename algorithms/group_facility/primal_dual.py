@@ -32,7 +32,7 @@ def primal_dual(problem: GroupFacilityLocation, run: Run) -> GroupFacilityPlan:
         factor += bundling_factor(problem)
         run.note("the certificate ignores the capacities, and covers only the forests")
     run.guarantee = factor
-    return problem.plan_of(bought)
+    return problem.plan(bought)
 
 
 def certified_forests(problem: GroupFacilityLocation, run: Run) -> tuple[list[Ints], float]:

@@ -8,7 +8,7 @@ add_flags(
     Flag("limit", "The greatest length of a route, or of a budget tree.", float, "LENGTH"),
     Flag("quota", "The prize that a quota path must collect.", float, "PRIZE"),
     Flag("discount", "The share of a prize that is left after a unit of time.", float, "FACTOR"),
-    Flag("vehicles", "The number of vehicles or robots.", int, "COUNT"),
+    Flag("vehicles", "The number of vehicles.", int, "COUNT"),
     Flag("start", "Where routes start; repeat it for each vehicle.", str, "NODE", repeatable=True),
     Flag("end", "Where routes must end.", str, "NODE"),
     Flag("tour", "Make routes end where they start.", bool),
@@ -31,7 +31,7 @@ def with_quota(problem: Orienteering, *, quota: float | None = None) -> QuotaPat
         start=problem.starts[0],
         end=problem.ends[0],
         compulsory=problem.compulsory,
-        visit_times=problem.settings().get("visit_times", 0),
+        visit_time=problem.settings().get("visit_time", 0),
     )
 
 
@@ -41,9 +41,9 @@ def with_discount(problem: Orienteering, *, discount: float | None = None) -> Di
         raise InputError("discounted-tsp needs --discount, a factor per unit of time such as 0.99")
     if problem.compulsory:
         raise InputError("discounted-tsp has no compulsory stops, but the file has")
-    times = problem.settings().get("visit_times", 0)
+    times = problem.settings().get("visit_time", 0)
     return DiscountedTSP(
-        problem.places, problem.prize, discount, starts=problem.starts, visit_times=times
+        problem.places, problem.prize, discount, starts=problem.starts, visit_time=times
     )
 
 

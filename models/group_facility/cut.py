@@ -64,7 +64,7 @@ def cut_model(problem: GroupFacilityLocation) -> Any:
     min  Σ_s fixed_s · open[s] + Σ_r Σ_e weight_r · cost_e · buy[r, e]
     s.t. Σ_(e leaves S) buy[r, e] + Σ_(s in S) open[s] ≥ 1    for each S with a client of r
     """
-    m = purchases(problem, problem.binding)
+    m = purchases(problem)
     m.cuts = pyo.ConstraintList()
     return m
 

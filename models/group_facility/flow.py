@@ -25,7 +25,7 @@ def flow_model(problem: GroupFacilityLocation, arcs: Sequence[list[int]] | None 
          flow[r, j, a] ≤ arc[r, a]
     """
     graph, root = problem.sites.graph, problem.sites.root
-    m = purchases(problem, problem.binding)
+    m = purchases(problem)
     offered = [range(len(graph.head))] * len(m.resources) if arcs is None else arcs
     usable = [[a for a in group if graph.head[a] != root] for group in offered]
     at = [Incidence.of(graph, group) for group in usable]

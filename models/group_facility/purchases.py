@@ -17,9 +17,9 @@ from stochnet.models.incidence import Incidence
 from stochnet.problems.group_facility import GroupFacilityLocation, GroupFacilityPlan
 
 
-def purchases(problem: GroupFacilityLocation, binding: tuple[int, ...]) -> Any:
-    """Return a model with ``open``, ``buy``, the objective, and the capacities of `binding`."""
-    sites = problem.sites
+def purchases(problem: GroupFacilityLocation) -> Any:
+    """Return a model with ``open``, ``buy``, the objective, and the capacities that bind."""
+    sites, binding = problem.sites, problem.binding
     m = pyo.ConcreteModel(name=problem.kind)
     m.sites = pyo.RangeSet(0, len(sites) - 1)
     m.edges = pyo.RangeSet(0, sites.first_gate - 1)
@@ -39,7 +39,8 @@ def purchases(problem: GroupFacilityLocation, binding: tuple[int, ...]) -> Any:
         return linear_sum(prices, (m.buy[r, e] for e in m.edges))
 
     m.opening_cost = pyo.Expression(expr=linear_sum(sites.fixed, m.open.values()))
-    m.objective = pyo.Objective(expr=m.opening_cost + sum(m.connection_cost.values()))
+    m.cost = pyo.Expression(expr=m.opening_cost + sum(m.connection_cost.values()))
+    m.objective = pyo.Objective(expr=m.cost)
     if binding:
         _add_capacities(problem, m, binding)
     return m
@@ -77,7 +78,7 @@ def amounts(m: Any) -> Floats:
 def decode(problem: GroupFacilityLocation, m: Any) -> GroupFacilityPlan:
     sites, copies = problem.sites, np.round(amounts(m)).astype(np.int64)
     copies[:, sites.first_gate + sites.stubbed] *= copies[:, sites.first_stub : sites.first_gate]
-    plan = problem.plan_of([np.repeat(np.arange(len(row)), row) for row in copies])
+    plan = problem.plan([np.repeat(np.arange(len(row)), row) for row in copies])
     opened = np.unique(sites.facility[values_of(m.open, len(sites)) > 0.5])
     return GroupFacilityPlan(tuple(problem.facilities[i] for i in opened), plan.sources, plan.links)
 
@@ -128,4 +129,4 @@ def tidy(problem: GroupFacilityLocation, plan: GroupFacilityPlan) -> GroupFacili
                     break
                 inside[sites.ends[near]] = True
             lists[r] = edges[near[edges]]
-    return problem.plan_of(lists)
+    return problem.plan(lists)

@@ -41,22 +41,22 @@ def _size(problem: DiscountedTSP) -> int:
 
 @formulation(DiscountedTSP, "flow", decode=_decode, encode=_encode, size=_size)
 def flow_model(problem: DiscountedTSP) -> Any:
-    """`flow[u, v]` is the discount with which a robot leaves u for v.
+    """`flow[u, v]` is the discount with which a vehicle leaves u for v.
 
         max  Σ_v prize_v · γ^(earliest arrival at v) · worth[v]
         s.t. worth[v] = Σ_u kept_uv · flow[u, v]
              Σ_w flow[v, w] ≤ worth[v],     flow[u, v] ≤ arc[u, v]
-             Σ_w arc[v, w] ≤ Σ_u arc[u, v] ≤ 1,     Σ_v arc[start, v] ≤ its robots
+             Σ_w arc[v, w] ≤ Σ_u arc[u, v] ≤ 1,     Σ_v arc[start, v] ≤ its vehicles
 
     Discounts are measured against a node's earliest arrival, so that far nodes do not vanish
     below the solver's tolerance: kept_uv is γ to the power of the delay that the arc causes.
     """
-    robots = Counter(problem.start_numbers.tolist())
-    leaves = np.min([problem.quickest(start)[0] for start in robots], axis=0)
+    vehicles = Counter(problem.start_numbers.tolist())
+    leaves = problem.least_time_via()
     stops = np.flatnonzero(useful_stops(problem) & np.isfinite(leaves)).tolist()
     delays = (
         ((u, v), leaves[u] + problem.travel[u, v] - leaves[v])
-        for u in [*robots, *stops]
+        for u in [*vehicles, *stops]
         for v in stops
         if u != v
     )
@@ -67,7 +67,7 @@ def flow_model(problem: DiscountedTSP) -> Any:
         out_of[u].append((u, v))
 
     m = pyo.ConcreteModel(name=problem.kind)
-    m.starts, m.stops = pyo.Set(initialize=list(robots)), pyo.Set(initialize=stops)
+    m.starts, m.stops = pyo.Set(initialize=list(vehicles)), pyo.Set(initialize=stops)
     m.arcs = pyo.Set(initialize=list(kept), dimen=2)
     m.arc = pyo.Var(m.arcs, domain=pyo.Binary)
     m.flow = pyo.Var(m.arcs, domain=pyo.NonNegativeReals)
@@ -83,10 +83,10 @@ def flow_model(problem: DiscountedTSP) -> Any:
 
     @m.Constraint(m.starts | m.stops)
     def leave(m: Any, u: int) -> Any:
-        """Σ_v arc[u, v] ≤ visited[u], or the number of robots that start at u"""
+        """Σ_v arc[u, v] ≤ visited[u], or the number of vehicles that start at u"""
         if not out_of[u]:
             return pyo.Constraint.Skip
-        return sum(m.arc[a] for a in out_of[u]) <= (robots[u] or m.visited[u])
+        return sum(m.arc[a] for a in out_of[u]) <= (vehicles[u] or m.visited[u])
 
     @m.Constraint(m.stops)
     def decay(m: Any, v: int) -> Any:
@@ -95,7 +95,7 @@ def flow_model(problem: DiscountedTSP) -> Any:
 
     # Around a cycle of no length, a discount could flow for ever without coming from a start.
     short = [(u, v) for u, v in kept if problem.discount ** problem.travel[u, v] > _LOSSLESS]
-    m.short_arcs = pyo.Set(initialize=[a for a in short if a[0] not in robots], dimen=2)
+    m.short_arcs = pyo.Set(initialize=[a for a in short if a[0] not in vehicles], dimen=2)
     m.position = pyo.Var(m.stops, bounds=(0, len(stops)))
 
     @m.Constraint(m.short_arcs)

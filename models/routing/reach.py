@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from stochnet.core.arrays import Floats, Mask
+from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.problems.routing import OPEN, BudgetTree, RoutingProblem
-from stochnet.problems.routing.places import shortest_from
+from stochnet.problems.routing.places import row_blocks
 from stochnet.problems.routing.prizes import PrizeProblem
-from stochnet.problems.routing.rules import RULES
 
 
 def longest(problem: PrizeProblem, known: float = np.inf) -> float:
@@ -19,10 +18,17 @@ def longest(problem: PrizeProblem, known: float = np.inf) -> float:
 
 def useful_stops(problem: RoutingProblem) -> Mask:
     """Where no detour is ever shorter, a stop without a prize serves nothing."""
-    places = problem.places
-    if places.links is not None or (places.metric and RULES[places.metric].is_metric):
+    if problem.places.has_no_short_cuts:
         return ((problem.prize > 0) | problem.is_compulsory) & ~problem.is_depot
     return ~problem.is_depot
+
+
+def stops_in_reach(problem: RoutingProblem | BudgetTree) -> Ints:
+    """Return the nodes, other than depots, that a best plan may need."""
+    if isinstance(problem, BudgetTree):
+        near = problem.places.shortest_from(problem.root_number) <= longest(problem)
+        return np.setdiff1d(np.flatnonzero(near), [problem.root_number])
+    return np.flatnonzero(useful_stops(problem) & (problem.least_time_via() <= longest(problem)))
 
 
 def plain_routes(problem: RoutingProblem, plan: Any) -> list[list[int]]:
@@ -40,11 +46,7 @@ def route_arcs(problem: RoutingProblem, vehicle: int, most: float) -> Floats:
 
     The matrix has one more node, the finish, which stands for the end or for stopping anywhere.
     """
-    n, start, end = (
-        len(problem.labels),
-        problem.start_numbers[vehicle],
-        problem.end_numbers[vehicle],
-    )
+    n, (start, end) = len(problem.labels), problem.trips[vehicle]
     is_stop = useful_stops(problem)
     before = np.where(is_stop, problem.quickest(start)[0], np.inf)
     before[start] = 0.0
@@ -53,7 +55,8 @@ def route_arcs(problem: RoutingProblem, vehicle: int, most: float) -> Floats:
     length = np.full((n + 1, n + 1), np.inf)
     length[:n, :n] = problem.distance
     length[:n, n] = 0.0 if end == OPEN else problem.distance[:, end]
-    length[:n][before[:, None] + length[:n] + after > most] = np.inf
+    for rows in row_blocks(n):
+        length[:n][rows][before[rows, None] + length[:n][rows] + after > most] = np.inf
     np.fill_diagonal(length, np.inf)
     return length
 
@@ -61,9 +64,9 @@ def route_arcs(problem: RoutingProblem, vehicle: int, most: float) -> Floats:
 def tree_arcs(problem: BudgetTree) -> Floats:
     """Return the lengths of the arcs that can lead away from the root; ∞ for others."""
     length = problem.edge_length.copy()
-    np.fill_diagonal(length, 0.0)
-    before = shortest_from(length, problem.root_number)[0]
-    length[before[:, None] + length > longest(problem)] = np.inf
+    before = problem.places.shortest_from(problem.root_number)
+    for rows in row_blocks(len(length)):
+        length[rows][before[rows, None] + length[rows] > longest(problem)] = np.inf
     length[:, problem.root_number] = np.inf
     np.fill_diagonal(length, np.inf)
     return length

@@ -85,7 +85,19 @@ class GroupFacilityLocation(FrozenProblem):
         """Return the position of an edge in `edges`, which is its index in the models."""
         return self.network.edge_number(u, v)
 
-    def plan_of(self, bought: Sequence[Ints]) -> GroupFacilityPlan:
+    def node_index(self, node: Hashable) -> int:
+        """Return the number of a node, by which the models know the clients on it."""
+        return self.network.nodes.number(node)
+
+    def facility_index(self, facility: Hashable) -> int:
+        """Return the position of a facility in `facilities`. With plain costs, that is its site."""
+        return _position(_positions(self.facilities), facility, "facility")
+
+    def resource_index(self, resource: Hashable) -> int:
+        """Return the position of a resource in `resources`, which is its index in the models."""
+        return _position(_positions(self.resources), resource, "resource")
+
+    def plan(self, bought: Sequence[Ints]) -> GroupFacilityPlan:
         """Label each resource's edges of ``sites.graph``, which are listed once for each copy."""
         sites, opened = self.sites, set()
         sources: list[Any] = []
@@ -117,8 +129,7 @@ class GroupFacilityLocation(FrozenProblem):
     def numbered(self, plan: Any) -> tuple[dict[int, int], list[list[int]], list[dict[int, int]]]:
         """Return the resources served by open facility; by resource, sources and copies by edge."""
         plan = self.as_plan(plan)
-        facility = {label: i for i, label in enumerate(self.facilities)}
-        resource = {label: r for r, label in enumerate(self.resources)}
+        facility, resource = _positions(self.facilities), _positions(self.resources)
         served: dict[int, int] = {}
         sources: list[list[int]] = [[] for _ in resource]
         links: list[dict[int, int]] = [{} for _ in resource]
@@ -208,6 +219,10 @@ class GroupFacilityLocation(FrozenProblem):
             f"{len(self.facilities)} facilities, {len(self.clients)} clients, "
             f"{len(self.resources)} resources>"
         )
+
+
+def _positions(labels: Iterable[Hashable]) -> dict[Hashable, int]:
+    return {label: k for k, label in enumerate(labels)}
 
 
 def _position(known: Mapping[Hashable, int], label: Any, what: str) -> int:

@@ -44,7 +44,8 @@ class BudgetTree(PrizeProblem):
         super().__init__(distances, prizes, weight)
         self.edge_length = self.distance if self.places.links is None else self.places.links
         """The lengths of the edges that a plan may use, and ∞ for other pairs."""
-        for u, v in np.argwhere(self.edge_length != self.edge_length.T)[:1]:
+        if uneven := self.places.uneven_link:
+            u, v = uneven
             raise InputError(
                 f"a tree needs symmetric distances, but those between {self.labels[u]!r} "
                 f"and {self.labels[v]!r} differ"
@@ -99,11 +100,9 @@ class BudgetTree(PrizeProblem):
     def describe(self, plan: Any) -> dict[str, float]:
         return {"length": math.fsum(self.edge_length[edge] for edge in self.numbered(plan))}
 
-    def replace(self, *, limit: float | None = None, start: Any = None, prizes: Any = None) -> Self:
-        """Return a copy with these changes. `start` is the root."""
-        if len(roots := self._one_or_more(start)) > 1:
-            raise InputError(f"a tree has one root, not {len(roots)}")
-        return self._with(limit=limit, root=roots[0] if roots else None, prizes=prizes)
+    def replace(self, *, limit: float | None = None, root: Any = None, prizes: Any = None) -> Self:
+        """Return a copy with these changes."""
+        return self._with({"limit": limit, "root": self._named(root), "prizes": prizes})
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"limit": self.limit, "root": self.root}

@@ -13,14 +13,14 @@ from stochnet.problems.routing.routes import RoutingProblem
 class DiscountedTSP(RoutingProblem):
     """Collect the most reward, where a prize first reached at time t is worth prize × discountᵗ.
 
-    The `robots` leave `start` together, or one leaves each of `starts`, and they end anywhere.
+    The `vehicles` leave `start` together, or one leaves each of `starts`, and they end anywhere.
     A visit time delays the stops that follow. The other arguments are those of `Orienteering`.
     """
 
     kind = "discounted-tsp"
     sense = "max"
     _required = ("discount",)
-    _optional = ("start", "robots", "starts", "visit_times")
+    _optional = ("start", "vehicles", "starts", "visit_time")
 
     def __init__(
         self,
@@ -29,17 +29,17 @@ class DiscountedTSP(RoutingProblem):
         discount: float,
         *,
         start: Hashable = None,
-        robots: int | None = None,
+        vehicles: int | None = None,
         starts: Iterable[Hashable] | None = None,
-        visit_times: Any = 0,
+        visit_time: Any = 0,
         weight: str | None = "weight",
     ) -> None:
         super().__init__(distances, prizes, weight)
         self.discount = checks.real(discount, "the discount")
         if not 0 < self.discount < 1:
             raise InputError(f"the discount must be above 0 and below 1, not {self.discount:g}")
-        firsts = self._starts(start, starts, robots, "robots")
-        self._set_routes(firsts, [None] * len(firsts), (), visit_times, distances)
+        firsts = self._starts(start, starts, vehicles)
+        self._set_routes(firsts, [None] * len(firsts), (), visit_time, distances)
 
     def evaluate(self, plan: Any) -> float:
         reached = dict.fromkeys(self.start_numbers.tolist(), 0.0)
@@ -66,9 +66,10 @@ class DiscountedTSP(RoutingProblem):
         visit_time: Any = None,
         prizes: Any = None,
     ) -> Self:
-        """Return a copy with these changes. `start` is a label, or a list with one per robot."""
+        """Return a copy with these changes. `start` is a label, or a list with one per vehicle."""
         starts, _ = self._moved(start, None, False, True, vehicles)
-        return self._with(discount=discount, starts=starts, visit_times=visit_time, prizes=prizes)
+        changes = {"discount": discount, "visit_time": visit_time, "prizes": prizes}
+        return self._with(changes, starts=starts)
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"discount": self.discount, "starts": self.starts}
@@ -76,5 +77,5 @@ class DiscountedTSP(RoutingProblem):
     def __repr__(self) -> str:
         return (
             f"<discounted-tsp: {len(self.labels)} nodes, {self.vehicles} "
-            f"robot{'s' * (self.vehicles > 1)}, discount {self.discount:g}>"
+            f"vehicle{'s' * (self.vehicles > 1)}, discount {self.discount:g}>"
         )

@@ -13,7 +13,7 @@ class Orienteering(RoutingProblem):
     """Collect the most prize on routes that are each at most `limit` long.
 
     `distances` is a networkx graph or a square matrix; see also `from_points`. `prizes` and
-    `visit_times` are each a number, a list, a mapping, or the name of a node attribute.
+    `visit_time` are each a number, a list, a mapping, or the name of a node attribute.
 
     Routes begin at `start` (by default the first node), and end anywhere, at `end`, or with
     ``tour=True`` where they began. There are `vehicles` of them, or one for each of `starts`,
@@ -23,7 +23,7 @@ class Orienteering(RoutingProblem):
     kind = "orienteering"
     sense = "max"
     _required = ("limit",)
-    _optional = ("start", "end", "tour", "vehicles", "starts", "ends", "compulsory", "visit_times")
+    _optional = ("start", "end", "tour", "vehicles", "starts", "ends", "compulsory", "visit_time")
 
     def __init__(
         self,
@@ -38,16 +38,16 @@ class Orienteering(RoutingProblem):
         starts: Iterable[Hashable] | None = None,
         ends: Iterable[Hashable] | None = None,
         compulsory: Iterable[Hashable] = (),
-        visit_times: Any = 0,
+        visit_time: Any = 0,
         weight: str | None = "weight",
     ) -> None:
         super().__init__(distances, prizes, weight)
         self.limit = checks.non_negative(limit, "the limit")
         self.allowance = self.limit * (1 + TOLERANCE)
         """The greatest length that `evaluate` accepts."""
-        firsts = self._starts(start, starts, vehicles, "vehicles")
+        firsts = self._starts(start, starts, vehicles)
         lasts = self._ends(firsts, end, ends, tour)
-        self._set_routes(firsts, lasts, compulsory, visit_times, distances)
+        self._set_routes(firsts, lasts, compulsory, visit_time, distances)
 
     def evaluate(self, plan: Any) -> float:
         routes = self.numbered(plan)
@@ -80,14 +80,8 @@ class Orienteering(RoutingProblem):
     ) -> Self:
         """Return a copy with these changes. `start` is a label, or a list with one per vehicle."""
         starts, ends = self._moved(start, end, tour, open_end, vehicles)
-        return self._with(
-            limit=limit,
-            starts=starts,
-            ends=ends,
-            compulsory=self._all_named(compulsory),
-            visit_times=visit_time,
-            prizes=prizes,
-        )
+        changes = {"limit": limit, "compulsory": self._all_named(compulsory), "prizes": prizes}
+        return self._with(changes | {"visit_time": visit_time}, starts=starts, ends=ends)
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"limit": self.limit, "starts": self.starts, "ends": self.ends}

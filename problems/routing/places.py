@@ -1,6 +1,6 @@
 """Labelled places and the distances between them, from a matrix, coordinates or a graph."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
@@ -16,6 +16,7 @@ from stochnet.problems.positions import Placed, placed, positions_of
 from stochnet.problems.routing.rules import RULES
 
 MOST_PLACES = 7000
+_BLOCK_ROWS = 64
 JSON_KEYS = ["nodes", "distances", "points", "metric", "edges", "directed"]
 
 
@@ -68,13 +69,7 @@ class Places(Placed):
             matrix = matrix[list(labels)].to_numpy()
         rows = checks.items(matrix, "the distances")
         nodes = _few(range(len(rows)) if labels is None else labels)
-        try:
-            return cls(nodes, distances.checked(rows, nodes, nodes))
-        except InputError as error:
-            message = str(error).replace("facilities", "nodes").replace("clients", "nodes")
-            raise InputError(
-                message.replace("facility", "node").replace("client", "node")
-            ) from None
+        return cls(nodes, distances.checked(rows, nodes, nodes, ("node", "node")))
 
     @classmethod
     def from_points(cls, points: Any, metric: str = "euclidean") -> Self:
@@ -114,25 +109,42 @@ class Places(Placed):
                 if not directed:
                     links[v, u] = links[u, v]
         distance = csgraph.dijkstra(_sparse(links)) if len(nodes) else links
-        if np.array_equal(links, links.T):
+        if not directed or _uneven_pair(links) is None:
             distance = np.minimum(distance, distance.T)  # sums differ in the last digit
         return cls(nodes, distance, links=frozen(links))
 
     @cached_property
     def is_symmetric(self) -> bool:
-        return bool(np.array_equal(self.distance, self.distance.T))
+        return self.points is not None or _uneven_pair(self.distance) is None
+
+    @cached_property
+    def uneven_link(self) -> tuple[int, int] | None:
+        """Two nodes whose direct steps differ by direction, if there are any."""
+        steps = self.distance if self.links is None else self.links
+        return None if self.points is not None else _uneven_pair(steps)
+
+    @property
+    def has_no_short_cuts(self) -> bool:
+        """Whether the triangle inequality is certain without a test."""
+        return self.links is not None or bool(self.metric and RULES[self.metric].is_metric)
+
+    def shortest_from(self, source: int) -> Floats:
+        """Return the distances from `source`, by any short cuts."""
+        if self.has_no_short_cuts:
+            return self.distance[source]
+        return shortest_from(self.distance, source)[0]
 
     @cached_property
     def metric_fault(self) -> str | None:
         """Why the distances are not a symmetric metric, or None if they are. Up to cubic time."""
         d, name = self.distance, self.labels
-        if not self.is_symmetric:
-            i, j = np.argwhere(d != d.T)[0]
+        if not self.is_symmetric and (uneven := _uneven_pair(d)):
+            i, j = uneven
             return (
                 f"the distances are not symmetric: {name[i]!r} to {name[j]!r} is {d[i, j]:.6g}, "
                 f"and the way back {d[j, i]:.6g}"
             )
-        if self.links is not None or (self.metric and RULES[self.metric].is_metric):
+        if self.has_no_short_cuts:
             return None
         for k in range(len(d)):
             if (shorter := (d[:, k, None] + d[k]) * (1 + 1e-12) < d).any():
@@ -188,7 +200,7 @@ class Places(Placed):
         if self.links is None:
             rows = np.where(np.isinf(self.distance), np.array(None), self.distance)
             return {"nodes": name, "distances": rows.tolist()}
-        directed = not np.array_equal(self.links, self.links.T)
+        directed = self.uneven_link is not None
         pairs = np.argwhere(np.isfinite(self.links)).tolist()
         edges = [(name[u], name[v], float(self.links[u, v])) for u, v in pairs if directed or u < v]
         return {"nodes": name, "directed": directed, "edges": edges}
@@ -250,6 +262,19 @@ def check_count(n_places: int) -> None:
             f"{n_places:,} nodes exceed the limit of {MOST_PLACES:,}; "
             "give a matrix of the distances between those that matter"
         )
+
+
+def _uneven_pair(length: Floats) -> tuple[int, int] | None:
+    for rows in row_blocks(len(length)):
+        if (differs := length[rows] != length[:, rows].T).any():
+            i, j = np.argwhere(differs)[0].tolist()
+            return rows.start + i, j
+    return None
+
+
+def row_blocks(n: int) -> Iterator[slice]:
+    """Split a matrix into parts that stay in the cache, and between which a run can be stopped."""
+    return (slice(first, first + _BLOCK_ROWS) for first in range(0, n, _BLOCK_ROWS))
 
 
 def _few(labels: Iterable[Hashable]) -> Nodes:

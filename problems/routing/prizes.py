@@ -1,6 +1,6 @@
 """What all four kinds share: places that hold prizes."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any, ClassVar, Self
 
 from stochnet.core.jsonable import check_keys
@@ -32,6 +32,10 @@ class PrizeProblem(FrozenProblem):
         """
         return cls(Places.from_points(points, metric), *args, **kwargs)
 
+    def node_index(self, node: Hashable) -> int:
+        """Return the position of a node in `labels`, which is its index in the models."""
+        return self.places.nodes.number(node)
+
     @property
     def metric_fault(self) -> str | None:
         """Why the distances are not a symmetric metric, or None if they are."""
@@ -50,9 +54,10 @@ class PrizeProblem(FrozenProblem):
         settings = {key: value for key, value in data.items() if key not in JSON_KEYS}
         return cls(Places.from_json(data), **settings)
 
-    def _with(self, **changes: Any) -> Self:
+    def _with(self, changes: Mapping[str, Any], **ends: Any) -> Self:
+        """A change of None changes nothing, but an end of None is open."""
         given = {name: value for name, value in changes.items() if value is not None}
-        return type(self)(self.places, **self.settings() | given)
+        return type(self)(self.places, **self.settings() | given | ends)
 
     def _named(self, given: Any) -> Any:
         """Return the label that a flag spells, since flags come as text."""

@@ -9,7 +9,6 @@ import numpy as np
 
 from stochnet.core.errors import InfeasibleError, PlanError
 from stochnet.problems import checks
-from stochnet.problems.routing.places import shortest_from
 from stochnet.problems.routing.prizes import TOLERANCE
 from stochnet.problems.routing.routes import RoutingProblem
 
@@ -22,7 +21,7 @@ class QuotaPath(RoutingProblem):
 
     kind = "quota-path"
     _required = ("quota",)
-    _optional = ("start", "end", "tour", "compulsory", "visit_times")
+    _optional = ("start", "end", "tour", "compulsory", "visit_time")
 
     def __init__(
         self,
@@ -34,16 +33,16 @@ class QuotaPath(RoutingProblem):
         end: Hashable = None,
         tour: bool = False,
         compulsory: Iterable[Hashable] = (),
-        visit_times: Any = 0,
+        visit_time: Any = 0,
         weight: str | None = "weight",
     ) -> None:
         super().__init__(distances, prizes, weight)
         self.quota = checks.non_negative(quota, "the quota")
         self.least_prize = self.quota * (1 - TOLERANCE)
         """The smallest prize that `evaluate` accepts."""
-        starts = self._starts(start, None, None, "vehicles")
+        starts = self._starts(start, None, None)
         ends = self._ends(starts, end, None, tour)
-        self._set_routes(starts, ends, compulsory, visit_times, distances)
+        self._set_routes(starts, ends, compulsory, visit_time, distances)
         self.start, self.end = self.starts[0], self.ends[0]
 
     def evaluate(self, plan: Any) -> float:
@@ -55,7 +54,7 @@ class QuotaPath(RoutingProblem):
     def describe(self, plan: Any) -> dict[str, float]:
         """The excess is the length beyond the shortest path between the route's two ends."""
         (route,) = self.numbered(plan)
-        direct = float(shortest_from(self.distance, route[0])[0][route[-1]])
+        direct = float(self.places.shortest_from(route[0])[route[-1]])
         return {"prize": self.collected([route]), "excess": max(0.0, self.length(route) - direct)}
 
     def check_feasible(self) -> None:
@@ -81,13 +80,8 @@ class QuotaPath(RoutingProblem):
     ) -> Self:
         """Return a copy with these changes."""
         (first,), (last,) = self._moved(start, end, tour, open_end, 1)
-        changed = self._with(
-            quota=quota,
-            compulsory=self._all_named(compulsory),
-            visit_times=visit_time,
-            prizes=prizes,
-        )
-        return type(self)(self.places, **changed.settings() | {"start": first, "end": last})
+        changes = {"quota": quota, "compulsory": self._all_named(compulsory), "prizes": prizes}
+        return self._with(changes | {"visit_time": visit_time}, start=first, end=last)
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"quota": self.quota, "start": self.start, "end": self.end}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -43,7 +43,7 @@ class RoutingProblem(PrizeProblem):
         starts: Sequence[Any],
         ends: Sequence[Any],
         compulsory: Any,
-        visit_times: Any,
+        visit_time: Any,
         graph: Any,
     ) -> None:
         nodes = self.places.nodes
@@ -53,26 +53,29 @@ class RoutingProblem(PrizeProblem):
         )
         self.starts = tuple(self.labels[s] for s in self.start_numbers)
         self.ends = tuple(None if t == OPEN else self.labels[t] for t in self.end_numbers)
+        self.trips = tuple(zip(self.start_numbers.tolist(), self.end_numbers.tolist(), strict=True))
+        """Each vehicle's start and end, as numbers."""
         self.vehicles = len(self.starts)
         depots = np.concatenate([self.start_numbers, self.end_numbers])
         self.is_depot = frozen(np.isin(np.arange(len(nodes)), depots))
         required = nodes.numbers(compulsory, "compulsory stop")
         self.compulsory = tuple(self.labels[v] for v in required)
         self.is_compulsory = frozen(np.isin(np.arange(len(nodes)), required) & ~self.is_depot)
-        self._visit_times = self.places.amounts(visit_times, "visit time", graph)
-        self.visit_time = frozen(np.where(self.is_depot, 0.0, self._visit_times))
+        self._given_times = self.places.amounts(visit_time, "visit time", graph)
+        self.visit_time = frozen(np.where(self.is_depot, 0.0, self._given_times))
         self._quickest: dict[tuple[int, bool], tuple[Floats, Ints]] = {}
 
-    def _starts(self, start: Any, starts: Any, vehicles: Any, what: str) -> tuple[Any, ...]:
-        if vehicles is not None and checks.count(vehicles, f"the number of {what}") > MOST_VEHICLES:
-            raise InputError(f"at most {MOST_VEHICLES} {what} are possible, not {vehicles}")
+    def _starts(self, start: Any, starts: Any, vehicles: Any) -> tuple[Any, ...]:
+        if vehicles is not None:
+            _check_fleet(checks.count(vehicles, "the number of vehicles"))
         if starts is None:
             return (self.labels[0] if start is None else start,) * int(vehicles or 1)
         if start is not None:
             raise InputError("give start or starts, not both")
         listed = checks.items(starts, "starts")
         if not listed or vehicles not in (None, len(listed)):
-            raise InputError(f"{len(listed)} starts are given for {vehicles or 'the'} {what}")
+            raise InputError(f"{len(listed)} starts are given for {vehicles or 'the'} vehicles")
+        _check_fleet(len(listed))
         return listed
 
     def _ends(self, starts: Sequence[Any], end: Any, ends: Any, tour: Any) -> Sequence[Any]:
@@ -99,7 +102,7 @@ class RoutingProblem(PrizeProblem):
         if vehicles != self.vehicles:
             if len(set(trips)) > 1:
                 raise InputError("the number of vehicles cannot change, since their routes differ")
-            trips = trips[:1] * len(self._starts(None, None, vehicles, "vehicles"))
+            trips = trips[:1] * len(self._starts(None, None, vehicles))
         if len(given) not in (0, 1, len(trips)):
             raise InputError(f"{len(given)} starts are given for {len(trips)} vehicles")
         starts, ends = [], []
@@ -115,8 +118,8 @@ class RoutingProblem(PrizeProblem):
         settings = super().settings()
         if self.compulsory:
             settings["compulsory"] = self.compulsory
-        if self._visit_times.any():
-            settings["visit_times"] = self._visit_times.tolist()
+        if self._given_times.any():
+            settings["visit_time"] = self._given_times.tolist()
         return settings
 
     @cached_property
@@ -132,9 +135,12 @@ class RoutingProblem(PrizeProblem):
         """Return the least `travel` from `node` (or back to it) past no depot, and predecessors."""
         key = int(node), backward
         if key not in self._quickest:
-            time, before = shortest_from(
-                self.travel.T if backward else self.travel, key[0], self.is_depot
-            )
+            travel = self.travel.T if backward else self.travel
+            if self.places.has_no_short_cuts:
+                time, before = travel[node].copy(), np.full(len(travel), node)
+                before[node] = -1
+            else:
+                time, before = shortest_from(travel, key[0], self.is_depot)
             self._quickest[key] = frozen(time), frozen(before)
         return self._quickest[key]
 
@@ -142,6 +148,11 @@ class RoutingProblem(PrizeProblem):
         """Return for each node a lower bound on the length of the vehicle's routes through it."""
         there, end = self.quickest(self.start_numbers[vehicle])[0], self.end_numbers[vehicle]
         return there if end == OPEN else there + self.quickest(end, backward=True)[0]
+
+    def least_time_via(self) -> Floats:
+        """Return `time_via` for the vehicle that suits each node best."""
+        trips = {trip: k for k, trip in enumerate(self.trips)}
+        return reduce(np.minimum, map(self.time_via, trips.values()))
 
     def plan(self, routes: Iterable[Iterable[int]]) -> RoutePlan:
         """Return the plan for routes of node numbers, each with its start and any fixed end."""
@@ -202,9 +213,14 @@ class RoutingProblem(PrizeProblem):
                     + beyond(length)
                 )
         if self.is_compulsory.any():
-            via = np.min([self.time_via(k) for k in range(self.vehicles)], axis=0)
+            via = self.least_time_via()
             for stop in np.flatnonzero(self.is_compulsory & (via > most)):
                 raise InfeasibleError(
                     f"the compulsory stop {self.labels[stop]!r} is out of reach: "
                     + beyond(via[stop])
                 )
+
+
+def _check_fleet(vehicles: int) -> None:
+    if vehicles > MOST_VEHICLES:
+        raise InputError(f"at most {MOST_VEHICLES:,} vehicles are possible, not {vehicles:,}")

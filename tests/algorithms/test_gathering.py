@@ -53,7 +53,7 @@ def test_a_relaxed_plan_is_reported_but_not_ranked():
 def test_regions_improve_a_plan_and_the_core_proves_it(monkeypatch):
     monkeypatch.setattr(auto, "_FEW_PAIRS", 0)
     points = np.random.default_rng(2).random((21, 2))
-    problem = sn.Gathering(sn.FacilityLocation.from_coordinates(0, points, points), 3)
+    problem = sn.Gathering(sn.FacilityLocation.from_points(0, points, points), 3)
     result = sn.solve(problem)
     assert (result.status, result.value) == (
         "optimal",

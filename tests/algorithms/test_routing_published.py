@@ -92,7 +92,7 @@ def test_orienteering_is_not_always_optimal():
         (lambda d, p: sn.Orienteering(d, p, 5, vehicles=2), 6.51),
         (lambda d, p: sn.Orienteering(d, p, 5, starts=[0, 1]), 7),
         (lambda d, p: sn.DiscountedTSP(d, p, 0.7), 14.25),
-        (lambda d, p: sn.DiscountedTSP(d, p, 0.7, robots=2), 15.52),
+        (lambda d, p: sn.DiscountedTSP(d, p, 0.7, vehicles=2), 15.52),
         (lambda d, p: sn.BudgetTree(d, p, 6), 12),
     ],
 )
@@ -105,8 +105,8 @@ def test_the_extensions_keep_their_factors(build, factor):
 
 
 def test_each_robot_gets_a_leaf_of_a_star():
-    """The best path for one robot takes every leaf, and would leave the others nothing."""
-    problem = sn.DiscountedTSP(nx.star_graph(6), [0] + [1] * 6, 0.1, robots=6, weight=None)
+    """The best path for one vehicle takes every leaf, and would leave the others nothing."""
+    problem = sn.DiscountedTSP(nx.star_graph(6), [0] + [1] * 6, 0.1, vehicles=6, weight=None)
     assert sn.solve(problem, "min-excess").value == pytest.approx(0.6)
 
 

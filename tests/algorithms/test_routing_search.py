@@ -37,9 +37,9 @@ def awkward(kind, seed, n=8):
     starts = rng.integers(0, 2, rng.integers(1, 4)).tolist()
     if kind == "discounted-tsp":
         discount = math.exp(-rng.uniform(0.02, 0.5) / max(scale, 0.01))
-        return sn.DiscountedTSP(distances, prizes, discount, starts=starts, visit_times=times)
+        return sn.DiscountedTSP(distances, prizes, discount, starts=starts, visit_time=times)
     options = [{}, {"tour": True}, {"end": 2}][rng.integers(3)]
-    options |= {"visit_times": times, "compulsory": [3, 4][: rng.integers(3)]}
+    options |= {"visit_time": times, "compulsory": [3, 4][: rng.integers(3)]}
     if kind == "quota-path":
         return sn.QuotaPath(
             distances, prizes, prizes.sum() * rng.choice([0, 0.5, 0.8, 1]), **options
@@ -116,7 +116,7 @@ def test_compulsory_stops_that_fit_only_one_at_a_time():
 def test_a_discounted_move_is_made_just_when_it_gains():
     """Run as plain Python, against the reward summed afresh."""
     rng = np.random.default_rng(0)
-    problem = sn.DiscountedTSP(rng.uniform(1, 5, (10, 10)), rng.uniform(1, 9, 10), 0.8, robots=2)
+    problem = sn.DiscountedTSP(rng.uniform(1, 5, (10, 10)), rng.uniform(1, 9, 10), 0.8, vehicles=2)
     search, made = search_for(problem), 0
     rewards, order = search._rewards, search.entrant([], rng)
     n = len(order)

@@ -144,9 +144,7 @@ def test_a_sampled_future_shows_drawn_courses(fork):
 
 def test_clients_are_joined_to_their_facilities_and_the_bars_add_up():
     clients = {node: PLACES[node] for node in "bc"}
-    problem = sn.FacilityLocation.from_coordinates(
-        5, {node: PLACES[node] for node in "ra"}, clients
-    )
+    problem = sn.FacilityLocation.from_points(5, {node: PLACES[node] for node in "ra"}, clients)
     result = sn.solve(problem, "greedy")
     on_map, bars = result.plot().axes
     assert lines(on_map, SKY) == between("ab", "ac")
@@ -154,7 +152,7 @@ def test_clients_are_joined_to_their_facilities_and_the_bars_add_up():
 
 
 def test_the_prize_along_the_routes_adds_up_to_the_value():
-    problem = sn.DiscountedTSP.from_points(PLACES, 3, 0.8, robots=2, visit_times=0.5)
+    problem = sn.DiscountedTSP.from_points(PLACES, 3, 0.8, vehicles=2, visit_time=0.5)
     result = sn.solve(problem, "greedy")
     curves = result.plot().axes[-1].lines
     assert sum(curve.get_ydata()[-1] for curve in curves) == pytest.approx(result.value)

@@ -98,7 +98,7 @@ def test_flags_and_other_kinds(read):
     assert (team.ends, team.compulsory, team.visit_time.tolist()) == ((0, 1), (2,), [0, 0, 1])
     assert read(OPLIB, kind="quota-path", quota=8, open_end=True).end is None
     assert read(OPLIB, kind="discounted-tsp", discount=0.9, vehicles=2).starts == (2, 2)
-    assert read(OPLIB, kind="budget-tree", start=("1",)).root == 1
+    assert read(OPLIB, kind="budget-tree", root="1").root == 1
 
 
 def test_point_lists_differ_in_their_end(read):

@@ -13,7 +13,7 @@ LINE = {"007": (0, 0), (1, 2): (1, 0), "c": (3, 0), "d": (6, 0)}
 
 
 def test_a_route_pays_distances_and_visit_times():
-    problem = Orienteering.from_points(LINE, [1, 2, 4, 8], 7, tour=True, visit_times=0.5)
+    problem = Orienteering.from_points(LINE, [1, 2, 4, 8], 7, tour=True, visit_time=0.5)
     assert problem.evaluate({"routes": [["007", (1, 2), "c", "007"]]}) == 7
     with pytest.raises(PlanError, match=r"12\.5 long, but the limit is 7"):
         problem.evaluate({"routes": [["007", "d", "007"]]})
@@ -43,7 +43,7 @@ def test_the_excess_is_measured_against_the_shortest_path():
 
 
 def test_a_visit_delays_only_later_rewards():
-    problem = DiscountedTSP.from_points(LINE, [1, 2, 32, 0], 0.5, visit_times=2)
+    problem = DiscountedTSP.from_points(LINE, [1, 2, 32, 0], 0.5, visit_time=2)
     assert problem.evaluate({"routes": [["007", (1, 2), "c"]]}) == 1 + 2 / 2 + 32 / 2**5
 
 

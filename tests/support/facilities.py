@@ -25,7 +25,7 @@ def case(family, seed, m=8, n=14, scale=1.0):
     if family == "plane":
         here, there = scale * rng.integers(0, 8, (m, 2)), scale * rng.integers(0, 8, (n, 2))
         opening = scale * rng.integers(0, 20, m)
-        return sn.FacilityLocation.from_coordinates(opening, here, there, demand)
+        return sn.FacilityLocation.from_points(opening, here, there, demand)
     if family == "table":
         opening, table = rng.uniform(10, 40, m), rng.uniform(0, 20, (m, n))
     else:

@@ -40,9 +40,9 @@ def random_problem(kind, seed, n=6):
     starts = rng.choices([0, 0, 1], k=rng.choice([1, 1, 2, 3]))
     if kind == "discounted-tsp":
         discount = rng.choice([0.3, 0.8, 0.95]) ** (1 / max(scale, 1))
-        return DiscountedTSP(places, prizes, discount, starts=starts, visit_times=times)
+        return DiscountedTSP(places, prizes, discount, starts=starts, visit_time=times)
     ends = [rng.choice([None, start, n - 1]) for start in starts]
-    extras = {"compulsory": [2] * (rng.random() < 0.3), "visit_times": times}
+    extras = {"compulsory": [2] * (rng.random() < 0.3), "visit_time": times}
     if kind == "quota-path":
         quota = worth * rng.randint(0, 4 * n)
         return QuotaPath(places, prizes, quota, start=starts[0], end=ends[0], **extras)

@@ -6,9 +6,10 @@ from typing import Any
 from stochnet.algorithms.routing.exact.branch_and_cut import BranchAndCut
 from stochnet.algorithms.routing.exact.discount_bound import scheduling_bound
 from stochnet.algorithms.routing.exact.short_routes import pack_routes
-from stochnet.algorithms.routing.exact.subsets import most_stops, stops_of, subset_dp
+from stochnet.algorithms.routing.exact.subsets import most_stops, subset_dp
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime
+from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP
 
 __all__ = ["close_gap", "subset_dp"]
@@ -32,7 +33,7 @@ def close_gap(problem: Any, run: Run) -> None:
         return
     has_tight_lp = not is_discounted and getattr(problem, "vehicles", 1) == 1
     with suppress(OutOfTime):
-        if len(stops_of(problem)) <= (_QUICK_STOPS if has_tight_lp else most_stops(problem)):
+        if len(stops_in_reach(problem)) <= (_QUICK_STOPS if has_tight_lp else most_stops(problem)):
             guarantee = run.guarantee
             subset_dp(problem, run)
             run.guarantee = guarantee

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from stochnet.algorithms.routing.exact.subsets import stops_of
+from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP
+from stochnet.problems.routing.places import row_blocks
 
 _STEPS = 200
 
@@ -12,18 +13,21 @@ def scheduling_bound(problem: DiscountedTSP) -> float:
     """Split each prize between two relaxations, and improve the split by subgradient steps.
 
     In one, every stop is reached by its quickest way. In the other, it takes the time of its
-    shortest incoming step, on one machine that is as fast as all robots together. The best order
+    shortest incoming step, on one machine that is as fast as all vehicles together. The best order
     there is by falling prize × f / (1 − f), where f is the discount over that time.
     """
-    stops, certain = stops_of(problem), float(problem.prize[problem.is_depot].sum())
+    stops, certain = stops_in_reach(problem), float(problem.prize[problem.is_depot].sum())
     if not len(stops):
         return certain
     prize = problem.prize[stops]
-    arrival = np.min([problem.quickest(s)[0] for s in set(problem.start_numbers)], axis=0)
+    arrival = problem.least_time_via()
     direct = problem.discount ** (arrival - problem.visit_time)[stops].clip(0)
-    steps = problem.visit_time[:, None] + problem.distance[:, stops]
-    steps[stops, np.arange(len(stops))] = np.inf
-    rate = -np.log(problem.discount) * steps.min(axis=0) / problem.vehicles
+    shortest = np.full(len(arrival), np.inf)
+    for rows in row_blocks(len(arrival)):
+        steps = problem.visit_time[rows, None] + problem.distance[rows]
+        np.fill_diagonal(steps[:, rows], np.inf)
+        np.minimum(shortest, steps.min(axis=0), out=shortest)
+    rate = -np.log(problem.discount) * shortest[stops] / problem.vehicles
     patience = 1 / np.expm1(rate.clip(1e-100, 700))
     share, best = np.full(len(stops), 0.5), float(prize @ direct)
     for step in range(_STEPS):

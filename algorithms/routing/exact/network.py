@@ -131,8 +131,7 @@ def short_plans(problem: Linear) -> list[Any]:
     """Return plans, feasible or not, among which are all that an undirected network leaves out."""
     if isinstance(problem, BudgetTree):
         return [problem.plan([])]
-    trips = zip(problem.start_numbers.tolist(), problem.end_numbers.tolist(), strict=True)
-    direct = [[start] if end == OPEN else [start, end] for start, end in trips]
+    direct = [[start] if end == OPEN else [start, end] for start, end in problem.trips]
     plans, start = [problem.plan(direct)], direct[0][0]
     if direct == [[start, start]]:
         stops: Ints = np.flatnonzero(~problem.is_depot)

@@ -9,14 +9,13 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
-from stochnet.algorithms.routing.exact.subsets import stops_of
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import InfeasibleError
 from stochnet.core.run import Run
 from stochnet.core.watchdog import watchdog
 from stochnet.models.formulation import values_of
 from stochnet.models.routing.packing import packing_model
-from stochnet.models.routing.reach import longest
+from stochnet.models.routing.reach import longest, stops_in_reach
 from stochnet.models.solver import Solver
 from stochnet.models.solver.live import LiveLP
 from stochnet.problems.routing import OPEN, Orienteering
@@ -27,10 +26,10 @@ _MOST_PACKED = 20_000
 
 def pack_routes(problem: Orienteering, run: Run) -> bool:
     """Improve on the plan that `run` holds, and prove a bound. False if routes are too many."""
-    stops, known = stops_of(problem), run.value
+    stops, known = stops_in_reach(problem), run.value
     if known is None:
         return False
-    trips = list(zip(problem.start_numbers.tolist(), problem.end_numbers.tolist(), strict=True))
+    trips = problem.trips
     groups, routes, blocks = Counter(trips), [], []
     for trip in groups:
         with watchdog(run):

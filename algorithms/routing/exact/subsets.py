@@ -10,21 +10,11 @@ from stochnet.core.errors import InfeasibleError, TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime
-from stochnet.models.routing.reach import longest, useful_stops
+from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, BudgetTree, DiscountedTSP, Orienteering, QuotaPath
-from stochnet.problems.routing.places import shortest_from
 
 MOST_STOPS, MOST_SHARED_STOPS = 20, 16
 """For one vehicle, which takes 2ⁿ·n² steps, and for several, which take 3ⁿ more each."""
-
-
-def stops_of(problem: Any) -> Ints:
-    """Return the nodes, other than depots, that a best plan may need."""
-    if isinstance(problem, BudgetTree):
-        near = shortest_from(problem.distance, problem.root_number)[0] <= longest(problem)
-        return np.setdiff1d(np.flatnonzero(near), [problem.root_number])
-    via = np.min([problem.time_via(k) for k in range(problem.vehicles)], axis=0)
-    return np.flatnonzero(useful_stops(problem) & (via <= longest(problem)))
 
 
 def most_stops(problem: Any) -> int:
@@ -37,7 +27,7 @@ def most_stops(problem: Any) -> int:
 @method(BudgetTree, "subset-dp")
 def subset_dp(problem: Any, run: Run) -> None:
     """The exact dynamic program over sets of stops, for up to 20 of them."""
-    stops = stops_of(problem)
+    stops = stops_in_reach(problem)
     if len(stops) > most_stops(problem):
         raise TooLargeError(
             f"subset-dp takes at most {most_stops(problem)} stops within reach, and there are "
@@ -99,7 +89,7 @@ class _Trip:
 
 
 def _routes(problem: Any, run: Run, stops: Ints) -> Any:
-    ends = list(zip(problem.start_numbers.tolist(), problem.end_numbers.tolist(), strict=True))
+    ends = problem.trips
     trips: dict[tuple[int, int], _Trip] = {}
     worth, shares = np.empty(0), []
     for pair in ends:

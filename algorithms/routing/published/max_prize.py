@@ -104,7 +104,7 @@ def orienteering(problem: Orienteering, run: Run, epsilon: float = 0.01) -> Rout
 
 @method(DiscountedTSP, "min-excess")
 def discounted(problem: DiscountedTSP, run: Run, epsilon: float = 0.01) -> RoutePlan:
-    """For each robot in turn, the most prize, as discounted by distance, at a small excess."""
+    """For each vehicle in turn, the most prize, as discounted by distance, at a small excess."""
     starts, travel = problem.start_numbers, problem.travel
     soonest = [problem.quickest(start)[0] - problem.visit_time for start in starts]
     prizes = [problem.prize * problem.discount ** np.maximum(time, 0) for time in soonest]
@@ -116,7 +116,7 @@ def discounted(problem: DiscountedTSP, run: Run, epsilon: float = 0.01) -> Route
         longest = problem.quickest(start)[0] + excess
         routes.append(richest.path(start, own, prize, longest.item))
     if len(set(starts.tolist())) > 1:
-        run.note("no guarantee: the thesis proves none for robots with different starts")
+        run.note("no guarantee: the thesis proves none for vehicles with different starts")
     elif is_as_published(problem, run):
         early_share = 1 - (ALPHA / (1 + ALPHA)) ** (1 / richest.stretch)  # Lemma 2.3
         run.guarantee = delay_factor * _in_turn(richest.loss / early_share, starts)

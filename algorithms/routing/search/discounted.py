@@ -8,10 +8,10 @@ from itertools import islice, pairwise
 import numpy as np
 
 from stochnet.algorithms.routing.search.discounted_moves import Rewards, anneal, new_chain
-from stochnet.algorithms.routing.search.layout import useful_stops
 from stochnet.algorithms.routing.search.routes import RouteSearch
 from stochnet.algorithms.routing.search.sequence import nearest, new_agenda
 from stochnet.core.arrays import Floats, Ints
+from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP, Orienteering, RoutePlan
 
 _CANDIDATES = 30
@@ -27,11 +27,11 @@ _HORIZON = 1.7
 
 
 class DiscountedSearch:
-    """A solution is an order of all nodes, in which each robot's start leads its stops."""
+    """A solution is an order of all nodes, in which each vehicle's start leads its stops."""
 
     def __init__(self, problem: DiscountedTSP) -> None:
         self._problem = problem
-        stops, starts = useful_stops(problem), problem.start_numbers
+        stops, starts = stops_in_reach(problem), problem.start_numbers
         self._nodes = nodes = np.concatenate((stops, starts, starts[:1]))
         delay = problem.distance[np.ix_(nodes, nodes)]
         near = nearest(delay[:-1, :-1], _CANDIDATES + min(len(starts), _CANDIDATES))
@@ -107,7 +107,7 @@ class DiscountedSearch:
             problem.prize,
             _HORIZON / -math.log(problem.discount),
             starts=problem.starts,
-            visit_times=problem.visit_time,
+            visit_time=problem.visit_time,
         )
         return timed, RouteSearch(timed)
 
@@ -119,7 +119,7 @@ class DiscountedSearch:
         return [np.searchsorted(stops, route[1:]).tolist() for route in routes]
 
     def _walked(self, appeal: Floats, openings: Sequence[list[int]] = ()) -> Ints:
-        """The robot that is earliest takes the next stop, by Smith's rule for discounting."""
+        """The vehicle that is earliest takes the next stop, by Smith's rule for discounting."""
         n, decay = self._rewards.stops, self._rewards.decay
         routes = [[n + k] for k in range(self._problem.vehicles)]
         left, waiting = np.ones(len(routes)), np.arange(n)
@@ -131,7 +131,7 @@ class DiscountedSearch:
             step = decay[routes[k][-1], waiting]
             choice = int((appeal[waiting] * step / (1 + 1e-12 - step)).argmax())
             if step[choice] == 0 and np.count_nonzero(left) > 1:
-                left[k] = 0.0  # nothing is within this robot's reach
+                left[k] = 0.0  # nothing is within this vehicle's reach
                 continue
             left[k] *= step[choice]
             routes[k].append(int(waiting[choice]))

@@ -29,7 +29,7 @@ _SHAPES = 12
 
 
 class Rewards(NamedTuple):
-    """Nodes below `stops` are stops; then come the robots' starts, and one that ends the order."""
+    """Nodes below `stops` are stops; then come the starts, and one node that ends the order."""
 
     delay: Floats
     """From reaching one node to reaching the next, in units that discount by 1/e."""

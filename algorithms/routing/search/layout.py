@@ -7,22 +7,12 @@ import numpy as np
 from stochnet.algorithms.routing.search.sequence import nearest
 from stochnet.algorithms.routing.search.tours import Field
 from stochnet.core.arrays import Floats, Ints
+from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, Orienteering, QuotaPath, RoutingProblem
 from stochnet.problems.routing.places import trace
-from stochnet.problems.routing.rules import RULES
 
 _CANDIDATES = 40
 _FEW_VEHICLES = 4
-
-
-def useful_stops(problem: RoutingProblem, longest: float = math.inf) -> Ints:
-    """Return the nodes within reach that have a prize, are compulsory, or may be a short cut."""
-    via = np.min([problem.time_via(k) for k in range(problem.vehicles)], axis=0)
-    useful = np.isfinite(via) & (via <= longest) & ~problem.is_depot
-    places = problem.places
-    if places.links is not None or (places.metric and RULES[places.metric].is_metric):
-        useful &= problem.prize > 0
-    return np.flatnonzero(useful | problem.is_compulsory)
 
 
 def lay_out(problem: Orienteering | QuotaPath) -> tuple[Field, Ints]:
@@ -30,10 +20,10 @@ def lay_out(problem: Orienteering | QuotaPath) -> tuple[Field, Ints]:
     if isinstance(problem, Orienteering):
         # Half of the tolerance is left for the rounding of sums.
         limit, quota = (problem.limit + problem.allowance) / 2, 0.0
-        stops = useful_stops(problem, problem.allowance)
     else:
-        limit, stops = math.inf, useful_stops(problem)
+        limit = math.inf
         quota = (problem.quota + problem.least_prize) / 2 - problem.prize[problem.is_depot].sum()
+    stops = stops_in_reach(problem)
     depots = np.column_stack((problem.start_numbers, problem.end_numbers)).ravel()
     nodes = np.concatenate((stops, depots))
     is_open, is_stop = nodes == OPEN, np.arange(len(nodes)) < len(stops)
@@ -73,7 +63,7 @@ def shortest_stops(problem: RoutingProblem, stops: Ints) -> list[list[int]]:
     """Return each vehicle's stops on its shortest way, as positions in `stops`, none twice."""
     free = {node: k for k, node in enumerate(stops.tolist())}
     routes = []
-    for start, end in zip(problem.start_numbers, problem.end_numbers, strict=True):
+    for start, end in problem.trips:
         way = [] if end == OPEN else trace(problem.quickest(start)[1], end)
         routes.append([free.pop(node) for node in way if node in free])
     return routes
