@@ -58,7 +58,8 @@ def test_the_optimum_scales_with_the_costs(name, seed, scale):
     for method in ("mip", "auto"):
         result = sn.solve(made(name, seed, Form(scale=scale)), method)
         assert result.status == "optimal"
-        assert result.value / scale == pytest.approx(optimum(name, seed), rel=1e-6)
+        unit = 1 if name == "preplan-bin-packing" else scale  # it counts bins, of any size
+        assert result.value / unit == pytest.approx(optimum(name, seed), rel=1e-6)
 
 
 def test_every_methods_bound_and_value_enclose_the_optimum(name, seed):
