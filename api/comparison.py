@@ -89,10 +89,17 @@ class Comparison(Sequence[Result]):
 
     def remarks(self) -> list[str]:
         """Return the lines under the table."""
+        shared = dict.fromkeys(n for r in self if r.problem for n in r.problem.reading_notes)
         return [
+            *(f"note: {note}" for note in shared),
             *self._saving(),
             *(f"{r.method}: {r.bicriterion}" for r in self.results if r.bicriterion),
-            *(f"{r.method}: {note}" for r in self.results for note in r.notes),
+            *(
+                f"{r.method}: {note}"
+                for r in self.results
+                for note in r.notes
+                if note not in shared
+            ),
         ]
 
     def _repr_html_(self) -> str:

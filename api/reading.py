@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from stochnet.core import registry
-from stochnet.core.errors import InputError, listing, located, unknown_name
-from stochnet.core.problem import Problem
+from stochnet.core.errors import InputError, TooLargeError, listing, located, unknown_name
+from stochnet.core.problem import Problem, with_notes
 from stochnet.core.run import check_seed
-from stochnet.instances import catalogue
+from stochnet.instances import catalogue, notes
 from stochnet.instances.catalogue import Format, Size, Source
+from stochnet.instances.text import protect
 
 
 def read(path: Any, *, format: str | None = None, kind: str | None = None, **flags: Any) -> Any:
@@ -27,23 +28,37 @@ def read(path: Any, *, format: str | None = None, kind: str | None = None, **fla
     if kind is not None:
         registry.find_kind(kind)
     flags = {name: value for name, value in flags.items() if value is not None}
+    try:
+        with notes.recorded() as reading:
+            problem = _from_anything(path, format, kind, flags)
+    except MemoryError:
+        raise TooLargeError("there is not enough memory to read this problem") from None
+    for file in reading.files:
+        protect(file)
+    return with_notes(problem, reading.notes)
+
+
+def _from_anything(path: Any, format: str | None, kind: str | None, flags: dict[str, Any]) -> Any:
     if not isinstance(path, str | os.PathLike):
         if format is not None:
             raise InputError("format= is for files only")
         return _read(_converter(path), path, kind, flags)
     with located(path):
-        source = Source(path, flags.get("encoding"))
-        if not source.content.strip():
+        source = Source(path, flags.get("encoding"), flags.get("decimal"))
+        if not source.content or source.content.isspace():
             raise InputError("the file is empty")
-        return _read(formats[format] if format else _detected(source), source, kind, flags)
+        chosen = catalogue.formats()[format] if format else _detected(source)
+        return _read(chosen, source, kind, flags)
 
 
 def _detected(source: Source) -> Format:
     formats, failure = catalogue.formats(), None
-    for candidate in sorted(formats.values(), key=lambda one: one.last_resort):
+    for candidate in sorted(formats.values(), key=lambda one: (one.last_resort, one.unmarked)):
         try:
             if candidate.recognises(source):
                 return candidate
+        except TooLargeError:
+            raise
         except InputError as error:  # a workbook is not text, but a later format may take it
             failure = error
     raise failure or InputError(
@@ -62,8 +77,10 @@ def _converter(data: Any) -> Format:
 
 def _read(format: Format, source: Any, kind: str | None, flags: dict[str, Any]) -> Problem:
     taken = {name: flags.pop(name) for name in format.takes if name in flags}
+    taken |= take_keywords(flags, format.read)
     flags.pop("encoding", None)
-    problem = format.read(source, **taken, **take_keywords(flags, format.read))
+    flags.pop("decimal", None)
+    problem = format.read(source, **taken)
     if kind is not None and kind != problem.kind:
         recasts = catalogue.recasts(problem.kind)
         if kind not in recasts:

@@ -76,6 +76,7 @@ def solve(
 def attempt(method: Method, run: Run, options: dict[str, Any]) -> Result:
     """Run one method, and turn whatever it handed in into a result."""
     problem, infeasible = run.problem, False
+    run.notes += problem.reading_notes
     with showing_progress(method.name, run):
         try:
             _carry_out(method, run, options)

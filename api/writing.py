@@ -11,10 +11,10 @@ from stochnet.core.errors import InputError, located
 from stochnet.core.problem import Problem
 from stochnet.core.result import Result
 from stochnet.curve import Curve
-from stochnet.instances import json_files
+from stochnet.instances import json_files, notes
 from stochnet.instances.catalogue import Source
 from stochnet.instances.json_files import SavedPlan
-from stochnet.instances.text import PathLike, replacing
+from stochnet.instances.text import PathLike, is_protected, replacing
 from stochnet.output import Answer, Writer, outputs, results_of
 from stochnet.output.reports import comparison_report, report
 
@@ -23,13 +23,14 @@ _NEVER_JSON = (".csv", ".tsv", ".xlsx", ".xls", ".geojson", *_PAGES)
 _HALF_A_CENT = 0.005  # OptiPass rounds its budgets
 
 
-def read_plan(path: PathLike, problem: Problem) -> Any:
+def read_plan(path: PathLike, problem: Problem, *, encoding: str | None = None) -> Any:
     """Read a plan for `problem` from a file that `write` or ``--json`` produced.
 
     For a river it may also be a list of barriers, or OptiPass's output. From a file with plans
-    for several budgets, the one for the problem's budget is taken.
+    for several budgets, the one for the problem's budget is taken. `encoding` is the code page of
+    a file that is not UTF-8.
     """
-    plans = _saved_plans(path, problem)
+    plans = _saved_plans(path, problem, encoding)
     if len(plans) > 1:
         raise InputError(
             f"{path}: there are plans for the budgets {_budgets(plans)}; choose one with "
@@ -38,9 +39,10 @@ def read_plan(path: PathLike, problem: Problem) -> Any:
     return plans[0].plan
 
 
-def evaluate_file(path: PathLike, problem: Problem) -> Answer:
+def evaluate_file(path: PathLike, problem: Problem, encoding: str | None = None) -> Answer:
     """Check the plan in a file, or each of its plans, and compute the value."""
-    plans, curve = _saved_plans(path, problem), Curve()
+    with notes.recorded() as reading:
+        plans, curve = _saved_plans(path, problem, encoding), Curve()
     for budget, plan in plans:
         with located(path):
             value, stderr, _ = problem.estimate(plan)
@@ -55,6 +57,7 @@ def evaluate_file(path: PathLike, problem: Problem) -> Answer:
                 "feasible",
                 value,
                 stderr=stderr,
+                notes=[*problem.reading_notes, *reading.notes],
                 details=details,
                 plan=plan,
                 problem=problem,
@@ -82,7 +85,7 @@ def write(
         content = _content(item, path, problem)
     else:
         raise InputError(f"write() takes a problem or a result first, not {type(item).__name__}")
-    return _store(content, path)
+    return _store(content, path, updating=isinstance(item, Problem) and _is_instance(path))
 
 
 def write_comparisons(comparisons: Mapping[str, Comparison], path: PathLike) -> None:
@@ -101,15 +104,20 @@ def has_content(answer: Answer, path: PathLike) -> bool:
     return _suffix(path) in _PAGES and (has_lp or ".html" not in outputs(results[0].kind).writers)
 
 
-def _store(content: bytes, path: PathLike) -> None:
-    with replacing(path) as scratch:
+def _is_instance(path: PathLike) -> bool:
+    """Of the files that were read, only a JSON instance loses nothing to a new version."""
+    return is_protected(path) and json_files.is_instance(Source(path))
+
+
+def _store(content: bytes, path: PathLike, *, updating: bool = False) -> None:
+    with replacing(path, updating=updating) as scratch:
         scratch.write_bytes(content)
 
 
 def check_format(path: PathLike, problem: Problem) -> None:
     """Refuse a file name whose format cannot hold this problem's plans, or that is an input."""
     with located(path):
-        if _is_companion(path, problem):
+        if is_protected(path) or _is_companion(path, problem):
             raise InputError("this is an input, and will not be overwritten")
         if writer := _writer(path, problem.kind):
             writer.check(problem)
@@ -168,10 +176,10 @@ def _writer(path: PathLike, kind: str) -> Writer | None:
     return None
 
 
-def _saved_plans(path: PathLike, problem: Problem) -> list[SavedPlan]:
+def _saved_plans(path: PathLike, problem: Problem, encoding: str | None) -> list[SavedPlan]:
     """Return a file's one plan, or of several, those for the problem's budgets if it has any."""
     with located(path):
-        plans = outputs(problem.kind).read_plans(Source(path), problem)
+        plans = outputs(problem.kind).read_plans(Source(path).unless_utf8(encoding), problem)
         if len(plans) == 1:
             return plans
         budgets = [plan.budget for plan in plans if plan.budget is not None]

@@ -8,8 +8,11 @@ from typing import Any
 
 from stochnet.core.errors import InputError, listing
 
+MOST_DEPTH = 50
+"""How deeply lists and objects may be nested, in a file or in a label."""
 
-def to_jsonable(value: Any) -> Any:
+
+def to_jsonable(value: Any, depth: int = 0) -> Any:
     """Return `value` as dicts, lists, strings and numbers. Tuples become lists."""
     if hasattr(value, "tolist"):  # numpy arrays and scalars
         value = value.tolist()
@@ -17,22 +20,36 @@ def to_jsonable(value: Any) -> Any:
         raise InputError(f"{value!r} cannot be written as JSON")
     if value is None or isinstance(value, str | int | float):
         return value
+    depth = _deeper(depth)
     if dataclasses.is_dataclass(value):
-        return {f.name: to_jsonable(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        return {
+            f.name: to_jsonable(getattr(value, f.name), depth) for f in dataclasses.fields(value)
+        }
     if isinstance(value, Mapping):
-        return {str(key): to_jsonable(item) for key, item in value.items()}
+        return {str(key): to_jsonable(item, depth) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [to_jsonable(item) for item in value]
+        return [to_jsonable(item, depth) for item in value]
     raise InputError(f"{value!r} cannot be written as JSON; use strings, numbers or tuples of them")
 
 
-def tupled(value: Any) -> Any:
+def tupled(value: Any, depth: int = 0) -> Any:
     """Turn lists into tuples at every depth, which restores labels such as ``(3, 4)``."""
+    if not isinstance(value, list | dict):
+        return value
+    depth = _deeper(depth)
     if isinstance(value, list):
-        return tuple(tupled(item) for item in value)
-    if isinstance(value, dict):
-        return {key: tupled(item) for key, item in value.items()}
-    return value
+        return tuple([tupled(item, depth) for item in value])
+    return {key: tupled(item, depth) for key, item in value.items()}
+
+
+def too_deep() -> InputError:
+    return InputError(f"the data is nested too deeply; the limit is {MOST_DEPTH} levels")
+
+
+def _deeper(depth: int) -> int:
+    if depth >= MOST_DEPTH:
+        raise too_deep()
+    return depth + 1
 
 
 def json_or_text(text: str) -> Any:

@@ -1,8 +1,10 @@
 """The base class of every problem kind."""
 
 import dataclasses
+import functools
+import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -28,10 +30,14 @@ class Problem(ABC):
     sense: ClassVar[Sense] = "min"
     plan_type: ClassVar[type | None] = None
     """A dataclass whose fields are the keys of the plan's JSON, or None for plain JSON data."""
+    reading_notes: tuple[str, ...] = ()
+    """What the reader had to assume. `replace` keeps it, and each result's notes repeat it."""
 
     def __init_subclass__(cls, *, variant: bool = False) -> None:
         """A `variant` is a second form of a kind, which that kind's `from_json` also builds."""
         super().__init_subclass__()
+        if inspect.isfunction(replace := vars(cls).get("replace")):
+            setattr(cls, "replace", _keeping_notes(replace))  # noqa: B010 - no attribute of the base
         if variant:
             registry.add_variant(cls)
         elif "kind" in vars(cls):
@@ -89,6 +95,21 @@ class Problem(ABC):
         required = [f.name for f in fields if f.default is f.default_factory is dataclasses.MISSING]
         check_keys(data, required, [f.name for f in fields if f.name not in required])
         return cls(**data)
+
+
+def with_notes(problem: Problem, notes: Sequence[str]) -> Problem:
+    """Add to the `reading_notes` of a problem that has just been built, and return it."""
+    if notes and isinstance(problem, Problem):
+        vars(problem)["reading_notes"] = tuple(dict.fromkeys([*problem.reading_notes, *notes]))
+    return problem
+
+
+def _keeping_notes(replace: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(replace)
+    def noted(self: Problem, *values: Any, **changes: Any) -> Problem:
+        return with_notes(replace(self, *values, **changes), self.reading_notes)
+
+    return noted
 
 
 def _given_fields(dataclass: Any) -> list[dataclasses.Field[Any]]:

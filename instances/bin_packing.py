@@ -1,22 +1,24 @@
 """OR-Library bin packing files, and generated instances."""
 
-import re
 from decimal import Decimal
 
 import numpy as np
 
 from stochnet.core.errors import InputError, listing, located, unknown_name
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
-from stochnet.instances.text import Line, lines
+from stochnet.instances.words import Line, Words, is_number
 from stochnet.problems.bin_packing import PreplanBinPacking
 from stochnet.problems.bin_packing.sizes import MOST_ITEMS
 
 add_flags(Flag("instance", "Which of a file's instances, by name or number from 1.", str, "NAME"))
 
-_START = r"\s*[0-9]+[ \t]*\n\s*\S+[ \t]*\n\s*[0-9.]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*(\n|$)"
+
+def _is_orlib(source: Source) -> bool:
+    head = source.head.opening(3)
+    return [len(words) for words in head] == [1, 1, 3] and all(map(is_number, head[0] + head[2]))
 
 
-@reader("orlib-bin-packing", lambda source: re.match(_START, source.text[:2000]))
+@reader("orlib-bin-packing", _is_orlib, unmarked=True)
 def read_orlib(
     source: Source,
     *,
@@ -25,7 +27,7 @@ def read_orlib(
     probability: float | None = None,
 ) -> PreplanBinPacking:
     """A count; then per instance a name, ``capacity items best-known``, and a size a line."""
-    found = _instances(source.text)
+    found = _instances(source.words)
     names = list(found)
     if instance is None and len(names) > 1:
         raise InputError(
@@ -37,17 +39,20 @@ def read_orlib(
         raise unknown_name("instance", name, names)
     if inflation is None:
         raise InputError("the file gives no price for bins bought later; add --inflation")
-    capacity, sizes = found.get(name) or found[by_number[name]]
+    name = name if name in found else by_number[name]
+    if name == names[-1]:
+        source.words.warn_if_unfinished()
+    capacity, sizes = found[name]
     with located(f"instance {name}"):
         return PreplanBinPacking(sizes, inflation, capacity=capacity, probability=probability)
 
 
-def _instances(text: str) -> dict[str, tuple[Decimal, list[Decimal]]]:
-    rest, found = lines(text), {}
+def _instances(words: Words) -> dict[str, tuple[Decimal, list[Decimal]]]:
+    rest, found = words.below_titles(), {}
 
     def take(layout: str, what: str) -> Line:
         if (line := next(rest, None)) is None:
-            raise InputError(f"the file ends before {what}")
+            raise words.ends_early(what)
         line.expect(layout)
         return line
 
@@ -70,7 +75,9 @@ def _instances(text: str) -> dict[str, tuple[Decimal, list[Decimal]]]:
 
 
 def _decimal(line: Line, what: str) -> Decimal:
-    return Decimal(line.words[0]) if line.real(0, what) else Decimal(0)
+    number, word = line.real(0, what), line.words[0]
+    is_plain = line.file.mark != "," and word.replace(".", "").isdigit()
+    return Decimal(word if is_plain else repr(number))
 
 
 @generator(PreplanBinPacking)

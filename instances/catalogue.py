@@ -1,30 +1,41 @@
 """The file formats, command-line flags and generators that this package's modules register."""
 
+import os
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
 from stochnet.core import registry
+from stochnet.core.errors import InputError
 from stochnet.core.problem import Problem
+from stochnet.instances.notes import opened, warn
 from stochnet.instances.text import FALLBACK_ENCODING, PathLike, decode, read_bytes
+from stochnet.instances.words import Words
 
 Size = Literal["small", "large"]
 Generator = Callable[[np.random.Generator, Size], Problem]
 R = TypeVar("R", bound=Callable[..., Problem])
 G = TypeVar("G", bound=Generator)
 
+_HEAD = 20_000
+
 
 class Source:
     """A file being read."""
 
-    def __init__(self, path: PathLike, encoding: str | None = None) -> None:
-        self.path, self._encoding = Path(path), encoding
+    def __init__(
+        self, path: PathLike, encoding: str | None = None, decimal: str | None = None
+    ) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected a file's path, not {type(path).__name__}")
+        self.path, self._encoding, self._decimal = Path(path), encoding, decimal
         self.content = read_bytes(path)
+        opened(self.path)
 
     @cached_property
     def _decoded(self) -> tuple[str, str]:
@@ -34,12 +45,37 @@ class Source:
     def text(self) -> str:
         return self._decoded[0]
 
-    def guessed_word(self) -> str | None:
-        """Return a word whose spelling rests on a guess at the code page, if there is one."""
+    @cached_property
+    def words(self) -> Words:
+        return Words(self.text, self._decimal)
+
+    @cached_property
+    def head(self) -> Words:
+        """The beginning, for recognising a format."""
+        return Words(self.text[:_HEAD])
+
+    def has_line(self, start: str) -> bool:
+        """Whether a line matches a pattern, in which a space stands for any gap between words."""
+        pattern = start.replace(" ", r"[^\w\n]++")
+        return re.search(rf"(?im)^[^\w\n#%/]*+{pattern}", self.text) is not None
+
+    def unless_utf8(self, encoding: str | None) -> Self:
+        """Take `encoding` for a file that may as well be one that we wrote."""
+        try:
+            self.content.decode()
+        except UnicodeError:
+            self._encoding = encoding
+        return self
+
+    def warn_if_guessed(self) -> None:
+        """Name a word whose spelling rests on a guess at the code page, if there is one."""
         if self._encoding or self._decoded[1] != FALLBACK_ENCODING:
-            return None
-        word = re.search(r"\w{0,20}[^\x00-\x7f\xa0]\w{0,20}", self.text)
-        return word[0] if word else None
+            return
+        if word := re.search(r"\w{0,20}[^\x00-\x7f\xa0]\w{0,20}", self.text):
+            warn(
+                f"{self.path.name} is not UTF-8, and is read as Windows-1252; "
+                f"if {word[0]!r} is misspelled, give --encoding"
+            )
 
 
 @dataclass(frozen=True)
@@ -51,6 +87,8 @@ class Format:
     """The flags that `read` takes beyond those in its signature."""
     last_resort: bool = False
     """Whether it recognises so much that the other formats must be tried first."""
+    unmarked: bool = False
+    """Whether only the shape of its numbers tells it, so that formats with keywords go first."""
 
 
 @dataclass(frozen=True)
@@ -77,9 +115,10 @@ def reader(
     *,
     takes: Collection[str] = (),
     last_resort: bool = False,
+    unmarked: bool = False,
 ) -> Callable[[R], R]:
     def register(read: R) -> R:
-        _formats[name] = Format(recognises, read, takes, last_resort)
+        _formats[name] = Format(recognises, read, takes, last_resort, unmarked)
         return read
 
     return register
@@ -119,7 +158,10 @@ def add_flags(*new: Flag) -> None:
     _flags.update({flag.name: flag for flag in new})
 
 
-add_flags(Flag("encoding", "The code page of a text file, such as cp1250.", str, "NAME"))
+add_flags(
+    Flag("encoding", "The code page of a text file, such as cp1250.", str, "NAME"),
+    Flag("decimal", "The decimal mark, if a file leaves it open: point or comma.", str, "MARK"),
+)
 
 
 def formats() -> dict[str, Format]:

@@ -1,25 +1,22 @@
 """OR-Library and UflLib files, and generated instances, of facility location."""
 
-import re
-from itertools import islice
-
 import numpy as np
 
 from stochnet.core.arrays import Floats
-from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
-from stochnet.instances.text import MOST_NODES, Line, lines
+from stochnet.instances.words import MOST_NODES, Line, is_number
+from stochnet.problems.checks import LARGEST_NUMBER
 from stochnet.problems.facility_location import FacilityLocation
 from stochnet.problems.sites import Sites
 
 add_flags(Flag("assume_metric", "Trust that a facility file's distances are metric.", bool))
 
 
-class _Words:
+class _Body:
     """The words below a file's header, whose line breaks mean nothing."""
 
     def __init__(self, body: list[Line], needed: int, header: Line) -> None:
-        self._body = body
+        self._body, self._mark = body, header.file.mark
         self.words = [word for line in body for word in line.words]
         sizes = f"{header.words[0]} facilities and {header.words[1]} clients"
         if len(self.words) < needed:
@@ -28,6 +25,7 @@ class _Words:
             )
         if len(self.words) > needed:
             raise self.place(needed)[0].error(f"there are more numbers than {sizes} need")
+        header.file.warn_if_unfinished()
 
     def place(self, position: int) -> tuple[Line, int]:
         for line in self._body:
@@ -40,7 +38,8 @@ class _Words:
         """Return all the words as non-negative numbers."""
         try:
             numbers = np.array(self.words, dtype=np.float64)
-            if np.all((numbers >= 0) & (numbers < np.inf)) and "_" not in "".join(self.words):
+            is_plain = self._mark != "," and "_" not in "".join(self.words)
+            if is_plain and np.all((numbers >= 0) & (numbers <= LARGEST_NUMBER)):
                 return numbers
         except ValueError:
             pass
@@ -57,29 +56,27 @@ def _sizes(header: Line) -> tuple[int, int]:
 
 def _is_orlib(source: Source) -> bool:
     """Two counts, then lines of two words. Set cover files share only the first line."""
-    head = [line.words for line in islice(lines(source.text[:2000]), 3)]
-    if (
-        len(head) < 2
-        or len(head[0]) != 2
-        or not all(re.fullmatch("[0-9]{1,9}", w) for w in head[0])
-    ):
+    head = source.head.opening(3)
+    if len(head) < 2 or len(head[0]) != 2 or not all(map(is_number, head[0])):
         return False
-    return all(len(words) == 2 for words in head[1 : 1 + int(head[0][0])])
+    return all(len(words) == 2 for words in head[1 : 2 if head[0][0] == "1" else 3])
 
 
-@reader("orlib-facility", _is_orlib)
+@reader("orlib-facility", _is_orlib, unmarked=True)
 def read_orlib(source: Source, *, assume_metric: bool = False) -> FacilityLocation:
     """``capacity opening-cost`` per facility, then per client its demand and its costs.
 
     Capacities are ignored. A cost is for the client's whole demand, so it is divided by that.
     """
-    header, *body = list(lines(source.text)) or [Line(1, [])]
+    if not (content := list(source.words.below_titles())):
+        raise source.words.ends_early("the line 'facilities clients'")
+    header, *body = content
     header.expect("facilities clients")
     m, n = _sizes(header)
     for line in body[:m]:
         if line.key == "capacity":
             line.words[0] = "0"
-    numbers = _Words(body, 2 * m + n * (m + 1), header).numbers()
+    numbers = _Body(body, 2 * m + n * (m + 1), header).numbers()
     rows = numbers[2 * m :].reshape(n, m + 1)
     demand, cost = rows[:, 0], rows[:, 1:].T
     demand = np.where((demand == 0) & cost.any(axis=0), 1.0, demand)  # its costs count all the same
@@ -87,18 +84,27 @@ def read_orlib(source: Source, *, assume_metric: bool = False) -> FacilityLocati
     return _numbered(numbers[1 : 2 * m : 2], distance, demand, assume_metric)
 
 
-@reader("ufllib", lambda source: re.match(r"(?i)\s*FILE:", source.text))
+def _is_ufllib(source: Source) -> bool:
+    head = list(source.head)
+    named = [k for k, line in enumerate(head) if line.key.startswith("file:")]
+    return any(
+        all(map(is_number, words)) and len(words) == 3
+        for k in named
+        for _, words, _ in head[k + 1 : k + 2]
+    )
+
+
+@reader("ufllib", _is_ufllib)
 def read_ufllib(source: Source, *, assume_metric: bool = False) -> FacilityLocation:
     """``FILE: name``, ``facilities clients 0``, then rows ``number opening-cost costs…``."""
-    content = [line for line in lines(source.text) if not line.key.startswith("file:")]
-    if not content:
-        raise InputError("the line 'facilities clients 0' is missing")
+    if not (content := list(source.words.below_titles())):
+        raise source.words.ends_early("the line 'facilities clients 0'")
     header, *body = content
     header.expect("facilities clients 0")
     m, n = _sizes(header)
     if header.real(2, "the third number"):
         raise header.error(f"the third number must be 0, not {header.words[2]}")
-    words = _Words(body, m * (n + 2), header)
+    words = _Body(body, m * (n + 2), header)
     rows = words.numbers().reshape(m, n + 2)
     for i in np.flatnonzero(rows[:, 0] != np.arange(1, m + 1))[:1].tolist():
         line, k = words.place(i * (n + 2))

@@ -30,7 +30,7 @@ def from_steiner(
     if cost_file is None:
         return InformationNetwork(steiner.network, root, clients, AnyActive(probability))
     with located(cost_file):
-        cost = json_files.load(Source(cost_file).text)
+        cost = json_files.load(Source(cost_file))
         return InformationNetwork(steiner.network, root, clients, cost)
 
 

@@ -1,19 +1,24 @@
 """The versioned JSON formats for instances and plans."""
 
 import json
+import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from stochnet.core import registry
 from stochnet.core.errors import InputError, listing, located
-from stochnet.core.jsonable import to_jsonable, tupled
+from stochnet.core.jsonable import to_jsonable, too_deep, tupled
 from stochnet.core.problem import FrozenProblem, Problem
 from stochnet.core.result import Result
 from stochnet.instances.catalogue import Source, reader
+from stochnet.instances.text import INVISIBLE
 from stochnet.problems.positions import checked_positions, placed, positions_of
 
 INSTANCE_FORMAT, INSTANCE_VERSION = "stochnet-instance", 1
 PLAN_FORMAT, PLAN_VERSION = "stochnet-plan", 1
+
+_ODD_SPACE = re.compile(rf'("(?:[^"\\]++|\\.)*+"?)|[\xa0\u202f{INVISIBLE}]')
 
 
 class SavedPlan(NamedTuple):
@@ -39,9 +44,16 @@ def curve_text(results: Iterable[Result]) -> str:
     return _dump(header | {"results": [result.to_json() for result in results]})
 
 
+def is_instance(source: Source) -> bool:
+    try:
+        return {"version", "kind"} <= _object(load(source)).keys()
+    except InputError:
+        return False
+
+
 @reader("json", lambda source: source.text.lstrip().startswith("{"))
 def read_instance(source: Source) -> Problem:
-    data = _object(load(source.text))
+    data = _object(load(source))
     if data.get("format") == PLAN_FORMAT:
         raise InputError("this is a plan, not an instance")
     check_header(data, INSTANCE_FORMAT, INSTANCE_VERSION)
@@ -58,7 +70,7 @@ def read_instance(source: Source) -> Problem:
 
 def read_plans(source: Source, problem: Problem) -> list[SavedPlan]:
     """Read a plan file or the output of ``--json``, for one budget or several, or a bare plan."""
-    data = load(source.text)
+    data = load(source)
     if isinstance(data, tuple):
         results = data
     else:
@@ -97,18 +109,26 @@ def check_header(data: dict[str, Any], name: str, latest: int) -> None:
         raise InputError(f"version {version} needs a newer stochnet; this one reads up to {latest}")
 
 
-def load(text: str) -> Any:
+def load(source: Source) -> Any:
     """Parse JSON, with its lists as tuples."""
+    source.warn_if_guessed()
+    text = source.text
+    if not text.isascii():  # a page or a word processor indents with no-break spaces
+        text = _ODD_SPACE.sub(lambda match: match[1] or " ", text)
     try:
         return tupled(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
+        is_cut = error.msg.startswith("Unterminated") or not text[error.pos :].strip()
+        cause = "the file ends early; is it cut short?" if is_cut else error.msg
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}"
+            f"line {error.lineno}, column {error.colno}: invalid JSON: {cause}"
         ) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
-    except ValueError as error:
-        raise InputError(f"invalid JSON: {error}") from None
+        raise too_deep() from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("invalid JSON: a number has thousands of digits") from None
 
 
 def _object(data: Any) -> dict[str, Any]:
@@ -120,8 +140,8 @@ def _object(data: Any) -> dict[str, Any]:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data = dict(pairs)
     if len(data) < len(pairs):
-        keys = [key for key, _ in pairs]
-        raise InputError(f"the key {listing(k for k in data if keys.count(k) > 1)} is repeated")
+        counts = Counter(key for key, _ in pairs)
+        raise InputError(f"the key {listing(k for k in data if counts[k] > 1)} is repeated")
     return data
 
 

@@ -31,7 +31,7 @@ def with_penalty(
     if penalty_file is None:
         return PenaltyFacilityLocation(problem, penalty)
     with located(penalty_file):
-        return PenaltyFacilityLocation(problem, json_files.load(Source(penalty_file).text))
+        return PenaltyFacilityLocation(problem, json_files.load(Source(penalty_file)))
 
 
 def random_coverage(

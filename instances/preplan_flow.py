@@ -1,13 +1,10 @@
 """DIMACS minimum-cost-flow files, and generated instances of flow with preplanning."""
 
-import re
-
 import numpy as np
 
-from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
 from stochnet.instances.random_graphs import random_probabilities, road_network
-from stochnet.instances.text import MOST_NODES, lines
+from stochnet.instances.words import MOST_NODES
 from stochnet.problems.arcs import Arcs
 from stochnet.problems.positions import placed
 from stochnet.problems.preplan_flow import PreplanFlow
@@ -18,15 +15,10 @@ _INFLATION = 2.0
 """With a certain demand, every factor above 1 gives the same optimum."""
 
 
-@reader("dimacs-flow", lambda source: re.search(r"(?im)^[ \t]*p[ \t]+min\b", source.text))
+@reader("dimacs-flow", lambda source: source.has_line(r"p min( \d|\W*$)"))
 def read_dimacs(source: Source) -> PreplanFlow:
     """Read the supplies as one commodity, whose demand is certain."""
-    rest = (line for line in lines(source.text) if line.key[0] != "c")
-    if (header := next(rest, None)) is None:
-        raise InputError("there is no 'p min' line")
-    if [word.lower() for word in header.words[:2]] != ["p", "min"]:
-        raise header.error("expected 'p min nodes arcs' before any other line")
-    header.expect("p min nodes arcs")
+    header, rest = source.words.under_problem_line("p min nodes arcs")
     n = header.integer(2, "the number of nodes", 1, MOST_NODES)
     supplies, arcs = {}, []
     for line in rest:
@@ -44,6 +36,8 @@ def read_dimacs(source: Source) -> PreplanFlow:
             raise line.error(f"a line must start with c, n or a, not {line.words[0]!r}")
     if len(arcs) != header.integer(3, "the number of arcs", 0, 10**18):
         raise header.error(f"{header.words[3]} arcs are announced, but there are {len(arcs)}")
+    header.check_bare_nodes(n, len(arcs))
+    source.words.warn_if_unfinished()
     return PreplanFlow(Arcs(range(1, n + 1), arcs), [supplies], [(1.0, 1.0)], _INFLATION)
 
 

@@ -1,11 +1,11 @@
 """The STP format of SteinLib, PACE 2018, SSTPLib and the DIMACS prize-collecting files."""
 
-import re
+from itertools import dropwhile
 
-from stochnet.core.errors import InputError, listing, located
+from stochnet.core.errors import listing, located
 from stochnet.core.problem import Problem
 from stochnet.instances.catalogue import Source, reader
-from stochnet.instances.text import MOST_NODES, Line, lines, positions_in
+from stochnet.instances.words import MOST_NODES, Line, Words, positions_in
 from stochnet.problems.checks import distribution
 from stochnet.problems.network import Network
 from stochnet.problems.positions import Positions, placed
@@ -20,6 +20,8 @@ _DATA_KEYS = {
     "stochasticweights": {"se"},
     "stochasticterminals": {"st"},
 }
+_ALL_DATA_KEYS = set().union(*_DATA_KEYS.values())
+_COUNTS = {"nodes", "edges", "terminals", "scenarios"}
 _REMARK_SECTIONS = {
     "comment",
     "comments",
@@ -40,14 +42,15 @@ _OTHER_PROBLEMS = {
 class _Lines:
     """A file's data lines, grouped by their first word."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, words: Words) -> None:
+        self._words = words
         self._by_key: dict[str, list[Line]] = {}
-        section = None
-        for line in lines(text):
+        section, rest = None, dropwhile(_is_title, words)
+        for line in rest:
             if line.key == "eof":
                 break
             if line.key == "section":
-                section = "".join(line.words[1:]).lower()
+                section = _name(line)
                 if section not in _DATA_KEYS and section not in _REMARK_SECTIONS:
                     raise line.error(f"the section {' '.join(line.words[1:])!r} is not supported")
             elif line.key == "end":
@@ -62,8 +65,16 @@ class _Lines:
                 self._by_key.setdefault(line.key, []).append(line)
             elif section not in _REMARK_SECTIONS and line.key in ("tp", "rootp"):
                 raise line.error(f"a {line.words[0]} line belongs in the section Terminals")
-        if section in _DATA_KEYS:
-            raise line.error("the file ends inside a section; is it cut short?")
+            elif section not in _REMARK_SECTIONS and line.key in _ALL_DATA_KEYS - _COUNTS:
+                raise line.error(f"this {line.words[0]} line stands outside its section")
+            elif section == "stochasticterminals" and len(line.words) > 2 and line.is_data:
+                raise line.error(f"expected 'ST', found {line.words[0]!r}")  # no count would tell
+        else:
+            if section is not None:
+                raise line.error("the file ends inside a section; is it cut short?")
+        for line in rest:
+            if line.key == "section" and _name(line) in _DATA_KEYS:
+                raise line.error("a section follows EOF; keep one instance in a file")
 
     def all(self, key: str) -> list[Line]:
         return self._by_key.get(key.lower(), [])
@@ -71,7 +82,7 @@ class _Lines:
     def one(self, key: str) -> Line:
         found = self.all(key)
         if not found:
-            raise InputError(f"there is no {key!r} line")
+            raise self._words.ends_early(f"any {key!r} line")
         if len(found) > 1:
             raise found[1].error(f"a second {key!r} line")
         return found[0]
@@ -91,19 +102,28 @@ class _Lines:
         return found
 
 
-def _is_stp(source: Source) -> object:
-    return re.search(r"(?im)^[ \t]*(33D32945|SECTION[ \t]+(Graph|Comment))\b", source.text)
+def _name(section: Line) -> str:
+    return "".join(section.words[1:]).lower()
+
+
+def _is_title(line: Line) -> bool:
+    return line.key != "section" or len(line.words) > 3
+
+
+def _is_stp(source: Source) -> bool:
+    return source.has_line(r"(33D32945\b|SECTION (Graph|Comments?)[^\w\n]*+$)")
 
 
 @reader("stp", _is_stp)
 def read_stp(source: Source) -> Problem:
-    data = _Lines(source.text)
+    data = _Lines(source.words)
     n = data.whole("Nodes", high=MOST_NODES)
     edges = []
     for line in data.counted("E", "Edges"):
         line.expect("E u v cost")
         u, v = line.integer(1, "a node", 1, n), line.integer(2, "a node", 1, n)
         edges.append((u, v, line.real(3, f"the cost of edge ({u}, {v})")))
+    data.one("Nodes").check_bare_nodes(n, len(edges))
     network = placed(Network(range(1, n + 1), edges), _positions(data, n))
     has_scenarios = any(data.all(key) for key in ("Scenarios", "SP", "SE", "ST"))
     if prize_lines := data.all("TP") + data.all("RootP"):
@@ -123,7 +143,11 @@ def read_stp(source: Source) -> Problem:
 def _positions(data: _Lines, n_nodes: int) -> Positions:
     """Coordinates only serve pictures, so a section that is incomplete is passed over."""
     positions = positions_in(data.all("DD"), skip=1)
-    return positions if positions.keys() == set(range(1, n_nodes + 1)) else {}
+    return (
+        positions
+        if len(positions) == n_nodes and positions.keys() == set(range(1, n_nodes + 1))
+        else {}
+    )
 
 
 def _prize_collecting(data: _Lines, network: Network) -> PrizeCollectingSteiner:
@@ -170,7 +194,7 @@ def _scenarios(data: _Lines, n_nodes: int) -> list[Scenario]:
             if marks[k]:
                 terminals[k].append(node)
     if not seen:
-        raise InputError("there are no 'ST' lines, which mark each scenario's terminals")
+        data.one("ST")
     return [
         Scenario(probabilities[k], terminals[k], costs=[edge[k] for edge in costs])
         for k in range(count)

@@ -1,15 +1,12 @@
 """OR-Library set cover files, PACE vertex cover graphs, and generated instances of both kinds."""
 
 import re
-from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
-from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
 from stochnet.instances.random_graphs import road_network
-from stochnet.instances.text import MOST_NODES, Line, lines
+from stochnet.instances.words import MOST_NODES, Line
 from stochnet.problems.positions import placed
 from stochnet.problems.submodular_cover import SubmodularSetCover, SubmodularVertexCover
 
@@ -20,30 +17,35 @@ add_flags(
 
 def _is_orlib(source: Source) -> bool:
     """Two counts, then only numbers. A facility file has two on each of its next lines."""
-    head = [line.words for line in islice(lines(source.text[:2000]), 3)]
+    head = source.head.opening(3)
     return (
         len(head) > 1
         and len(head[0]) == 2
-        and all(re.fullmatch("[0-9]{1,9}", word) for word in head[0])
-        and all(re.fullmatch(r"[0-9.]+", word) for word in head[1])
+        and all(re.fullmatch(r"[\d.,']+", word) for word in head[1])
+        and all(re.fullmatch(r"[\d,']+(\.0*)?", word) for word in head[0])
         and any(len(words) != 2 for words in head[1:])
     )
 
 
-@reader("orlib-set-cover", _is_orlib, last_resort=True)
+@reader("orlib-set-cover", _is_orlib, last_resort=True, unmarked=True)
 def read_orlib(source: Source) -> SubmodularSetCover:
     """The counts of elements and sets, each set's cost, then per element a count and its sets."""
-    places = ((line, k) for line in lines(source.text) for k in range(len(line.words)))
+    places = ((line, k) for line in source.words.below_titles() for k in range(len(line.words)))
+
+    def take(what: str) -> tuple[Line, int]:
+        if (place := next(places, None)) is None:
+            raise source.words.ends_early(what)
+        return place
 
     def whole(what: str, low: int, high: int) -> int:
-        line, k = _next(places, what)
+        line, k = take(what)
         return line.integer(k, what, low, high)
 
     n = whole("the number of elements", 0, MOST_NODES)
     m = whole("the number of sets", 0, MOST_NODES)
     costs = {}
     for label in range(1, m + 1):
-        line, k = _next(places, what := f"the cost of set {label}")
+        line, k = take(what := f"the cost of set {label}")
         costs[label] = line.real(k, what)
     sets: dict[int, list[int]] = {label: [] for label in costs}
     for element in range(1, n + 1):
@@ -51,24 +53,14 @@ def read_orlib(source: Source) -> SubmodularSetCover:
             sets[whole(f"a set of element {element}", 1, m)].append(element)
     for line, _ in places:
         raise line.error(f"there are more numbers than {n} elements need")
+    source.words.warn_if_unfinished()
     return SubmodularSetCover(sets, costs, elements=range(1, n + 1))
 
 
-def _next(places: Iterator[tuple[Line, int]], what: str) -> tuple[Line, int]:
-    if (place := next(places, None)) is None:
-        raise InputError(f"the file ends before {what}")
-    return place
-
-
-@reader("pace-vertex-cover", lambda source: re.search(r"(?im)^[ \t]*p[ \t]+td\b", source.text))
+@reader("pace-vertex-cover", lambda source: source.has_line(r"p td( \d|\W*$)"))
 def read_pace(source: Source) -> SubmodularVertexCover:
     """``p td nodes edges``, then one edge a line. Every node costs 1."""
-    rest = (line for line in lines(source.text) if line.key[0] != "c")
-    if (header := next(rest, None)) is None:
-        raise InputError("there is no 'p td' line")
-    if [word.lower() for word in header.words[:2]] != ["p", "td"]:
-        raise header.error("expected 'p td nodes edges' before any other line")
-    header.expect("p td nodes edges")
+    header, rest = source.words.under_problem_line("p td nodes edges")
     n = header.integer(2, "the number of nodes", 0, MOST_NODES)
     edges = []
     for line in rest:
@@ -76,6 +68,8 @@ def read_pace(source: Source) -> SubmodularVertexCover:
         edges.append((line.integer(0, "a node", 1, n), line.integer(1, "a node", 1, n)))
     if len(edges) != header.integer(3, "the number of edges", 0, 10**18):
         raise header.error(f"{header.words[3]} edges are announced, but there are {len(edges)}")
+    header.check_bare_nodes(n, len(edges))
+    source.words.warn_if_unfinished()
     return SubmodularVertexCover(edges, dict.fromkeys(range(1, n + 1), 1.0))
 
 

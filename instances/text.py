@@ -1,24 +1,29 @@
-"""Text files as people save them: reading with line numbers, and writing atomically."""
+"""Files as people save them: unpacking and decoding, and writing atomically."""
 
 import codecs
 import gzip
+import io
 import os
 import re
 import tempfile
 import zlib
-from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO
 
-from stochnet.core.errors import InputError
+from stochnet.core.errors import InputError, TooLargeError
 
 PathLike = str | os.PathLike[str]
 
 MOST_BYTES = 2**30
-MOST_NODES = 20_000_000
+MOST_PACKING = 100
+"""How many times its own size an archive may unpack to, beyond the first few megabytes."""
 FALLBACK_ENCODING = "cp1252"
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
+_CHUNK = 2**20
+_FREELY_PACKED = 2**24
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,19 +33,46 @@ _MARKS = [
 ]
 
 
+_inputs: set[tuple[int, ...]] = set()
+"""The files that problems were read from, as they then were."""
+
+
 def read_bytes(path: PathLike) -> bytes:
     """Return a file's content, unpacked if it is gzipped."""
     try:
         with Path(path).open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            content = (gzip.GzipFile(fileobj=file) if packed else file).read(MOST_BYTES + 1)
+            check_size(os.fstat(file.fileno()).st_size)
+            content = _whole(file)
+        if content.startswith(b"\x1f\x8b"):
+            packed = io.BytesIO(content)
+            content = _whole(gzip.GzipFile(fileobj=packed), packed)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip archive is damaged ({error})") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(content) > MOST_BYTES:
-        raise InputError(f"the content is larger than the limit of {MOST_BYTES >> 20} MiB")
+    except InputError:
+        raise
+    except ValueError as error:  # a name that no file can have
+        raise InputError(f"cannot be read: {error}") from None
     return content
+
+
+def _whole(file: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None = None) -> bytes:
+    content = io.BytesIO()
+    while chunk := file.read(_CHUNK):
+        content.write(chunk)
+        check_size(content.tell(), packed.tell() if packed else None)
+    return content.getvalue()
+
+
+def check_size(size: int, packed_size: int | None = None) -> None:
+    if size > MOST_BYTES:
+        raise TooLargeError(f"the content is larger than the limit of {MOST_BYTES >> 20} MiB")
+    if packed_size is not None and size > _FREELY_PACKED + MOST_PACKING * packed_size:
+        raise TooLargeError(
+            f"the archive unpacks to more than the limit of {MOST_PACKING} times its size; "
+            "if it is real data, unpack it, or save the sheet as CSV"
+        )
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -54,7 +86,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
             text = content.decode(name)
         except UnicodeError:
             continue
-        except LookupError:
+        except (LookupError, TypeError, ValueError):
             raise InputError(f"unknown encoding {name!r}; try one like cp1250 or utf-8") from None
         if "\0" not in text:
             return re.sub("\r\n?", "\n", text).removesuffix("\x1a"), name
@@ -74,69 +106,32 @@ def _likely_encodings(content: bytes) -> list[str]:
     return ["utf-8", FALLBACK_ENCODING]
 
 
-class Line(NamedTuple):
-    """The words of one line, which knows its number for error messages."""
-
-    number: int
-    words: list[str]
-
-    @property
-    def key(self) -> str:
-        return self.words[0].lower()
-
-    def error(self, message: str) -> InputError:
-        return InputError(f"line {self.number}: {message}")
-
-    def expect(self, layout: str) -> None:
-        """Check that the line has as many words as the example `layout`."""
-        if len(self.words) != len(layout.split()):
-            raise self.error(f"expected {layout!r}, found {' '.join(self.words)[:60]!r}")
-
-    def integer(self, position: int, what: str, low: int, high: int) -> int:
-        word = self.words[position]
-        if not (word.isascii() and word.isdigit() and len(word) < 20 and low <= int(word) <= high):
-            raise self.error(f"{what} must be a whole number from {low} to {high}, not {word!r}")
-        return int(word)
-
-    def real(self, position: int, what: str, *, signed: bool = False) -> float:
-        word = self.words[position]
-        try:
-            number = float(word)
-        except ValueError:
-            number = float("nan")
-        if not abs(number) < float("inf") or "_" in word:
-            raise self.error(f"{what} must be a finite number, not {word!r}")
-        if number < 0 and not signed:
-            raise self.error(f"{what} must not be negative, but is {word}")
-        return number
+def protect(path: PathLike) -> None:
+    """Keep `replacing` from overwriting a file that a problem was read from."""
+    with suppress(OSError):
+        _inputs.add(_identity(path))
 
 
-def lines(text: str) -> Iterator[Line]:
-    """Yield the lines that are not blank."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if words := line.split():
-            yield Line(number, words)
+def is_protected(path: PathLike) -> bool:
+    return Path(path).is_file() and _identity(path) in _inputs
 
 
-def positions_in(rows: Iterable[Line], skip: int = 0) -> dict[Hashable, tuple[float, float]]:
-    """Read ``node x y`` after `skip` words of each line. If one is faulty, return nothing."""
-    positions: dict[Hashable, tuple[float, float]] = {}
-    try:
-        for line in rows:
-            line.expect("key " * skip + "node x y")
-            x, y = (line.real(skip + axis, "a coordinate", signed=True) for axis in (1, 2))
-            positions[line.integer(skip, "a node", 0, MOST_NODES)] = x, y
-    except InputError:
-        return {}
-    return positions
+def _identity(path: PathLike) -> tuple[int, ...]:
+    status = Path(path).stat()
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch file that takes the place of `path` once the block has succeeded."""
+def replacing(path: PathLike, *, updating: bool = False) -> Iterator[Path]:
+    """Yield a scratch file that takes the place of `path` once the block has succeeded.
+
+    Only with `updating` may that be a file from which a problem was read.
+    """
     target = Path(path)
     if target.exists() and not target.is_file():
         raise InputError(f"{path}: cannot be written: it is not a regular file")
+    if not updating and is_protected(target):
+        raise InputError(f"{path}: this is an input, and will not be overwritten")
     target = target.resolve()
     try:
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".stochnet-") as folder:

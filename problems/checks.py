@@ -1,6 +1,7 @@
 """Checks on users' numbers and lists, shared by every kind."""
 
 import math
+import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
@@ -16,15 +17,25 @@ LARGEST_NUMBER = 1e100
 """Sums and products of numbers up to this size cannot overflow."""
 
 _MOST_ROUNDING = 0.005
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 70
+
+
+def shown(value: Any) -> str:
+    """Return a value for a message, shortened if it is long or deep."""
+    if isinstance(value, int) and abs(value) > LARGEST_NUMBER:
+        return "a number of more than 100 digits"
+    return _SHORT.repr(value)
 
 
 def real(value: Any, what: str) -> float:
     """Return `value` as a float, if it is a finite number."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise InputError(f"{what} must be a number, not {value!r}")
+        raise InputError(f"{what} must be a number, not {shown(value)}")
     number: Any = value
     if number != number or abs(number) > LARGEST_NUMBER:
-        raise InputError(f"{what} must be a finite number below {LARGEST_NUMBER:g}, not {value}")
+        found = shown(value) if isinstance(value, int) else value
+        raise InputError(f"{what} must be a finite number below {LARGEST_NUMBER:g}, not {found}")
     return float(value)
 
 
@@ -62,7 +73,7 @@ def count(value: Any, what: str) -> int:
 def items(value: Any, what: str) -> tuple[Any, ...]:
     """Return a collection as a tuple. A set is sorted, so that results never depend on hashing."""
     if isinstance(value, str | bytes | dict) or not isinstance(value, Iterable):
-        raise InputError(f"{what} must be a list, not {value!r}")
+        raise InputError(f"{what} must be a list, not {shown(value)}")
     return tuple(sorted(value, key=repr) if isinstance(value, set | frozenset) else value)
 
 
@@ -74,7 +85,7 @@ def record(value: Any, required: Sequence[str], optional: Sequence[str] = ()) ->
         return {name: value.get(name) for name in names}
     if not isinstance(value, tuple | list) or not len(required) <= len(value) <= len(names):
         shape = ", ".join(required) + "".join(f"[, {name}]" for name in optional)
-        raise InputError(f"expected ({shape}), not {value!r}")
+        raise InputError(f"expected ({shape}), not {shown(value)}")
     return dict.fromkeys(names) | dict(zip(names, value, strict=False))
 
 

@@ -18,6 +18,9 @@ Edge = tuple[Hashable, Hashable]
 class Nodes:
     """Users' labels, numbered from 0 in the order given."""
 
+    unknown = "is not in the graph"
+    """What is said of a label that is not among them."""
+
     def __init__(self, labels: Iterable[Hashable]) -> None:
         self.labels = tuple(labels)
         self._numbers: dict[Hashable, int] = {}
@@ -38,7 +41,7 @@ class Nodes:
         except (KeyError, TypeError):
             alike = [other for other in self.labels if str(other) == str(label)]
             hint = f" (but {alike[0]!r} is)" if alike else ""
-            raise InputError(f"{what} {label!r} is not in the graph{hint}") from None
+            raise InputError(f"{what} {label!r} {self.unknown}{hint}") from None
 
     def numbers(self, labels: Any, what: str) -> Ints:
         """Return the numbers of a collection of labels, in its order and without repeats."""

@@ -134,7 +134,7 @@ def evaluate(
     paths = options.check_outputs(output, report, [file, plan, *flags.values()])
     problem = sn.read(file, **given(flags))
     _check_formats(paths, problem)
-    _deliver(evaluate_file(plan, problem), problem, paths, as_json)
+    _deliver(evaluate_file(plan, problem, flags.get("encoding")), problem, paths, as_json)
 
 
 @stochnet.command(cls=WithDataFlags)

@@ -17,7 +17,6 @@ add_flags(
         repeatable=True,
     ),
     Flag("sheet", "The workbook's sheet, by name or number.", str, "NAME"),
-    Flag("decimal", "The decimal mark, if a table leaves it open: point or comma.", str, "MARK"),
     Flag("unknown_passability", "The passability where it is blank or unknown.", str, "P"),
     Flag(
         "passability_class",

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from stochnet.core.arrays import Floats
-from stochnet.core.errors import InputError, unknown_name
+from stochnet.core.errors import InputError, located, unknown_name
 from stochnet.instances.catalogue import Source, reader
-from stochnet.instances.text import Line, lines, positions_in
+from stochnet.instances.words import Line, Words, is_number, positions_in
 from stochnet.problems.positions import placed
 from stochnet.problems.routing import DiscountedTSP, Orienteering, Places, QuotaPath
 from stochnet.problems.routing.places import check_count
@@ -26,31 +26,37 @@ _TRIANGLES = {
     "UPPER_DIAG_COL": (np.tril_indices, 0),
 }
 _KEY = re.compile(r"([A-Za-z_][\w-]*)\s*:?\s*(.*)")
+_CLOSING = re.compile("[-−]1([.,]0*)?")
 _UNSUPPORTED = ("FIXED_EDGES_SECTION", "EDGE_DATA_SECTION")
 
 
 class _File:
     """The keys and sections, in whatever order they come. Unknown ones are never asked for."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, words: Words) -> None:
+        self._words, self.has_eof = words, False
+        self._headings: dict[str, Line] = {}
         self._keys: dict[str, list[Line]] = {}
         self.sections: dict[str, list[Line]] = {}
         section: list[Line] | None = None
-        for line in lines(text):
+        for line in words:
             match = line.key not in ("nan", "inf") and _KEY.fullmatch(" ".join(line.words))
             if not match:
-                if section is None:
+                if section is not None:
+                    section.append(line)
+                elif self.has("DIMENSION") or self.sections:  # above those it is a title
                     raise line.error(f"{line.words[0]!r} stands outside any section")
-                section.append(line)
                 continue
-            name, rest = match[1].upper(), Line(line.number, match[2].split())
+            name, rest = match[1].upper(), line._replace(words=match[2].split())
             if name == "EOF":
+                self.has_eof = True
                 break
             if name in self.sections or name in _UNSUPPORTED:
                 fault = "is repeated" if name in self.sections else "is not supported"
                 raise line.error(f"{name} {fault}")
             if name.endswith("_SECTION"):
                 section = self.sections[name] = [rest] if rest.words else []
+                self._headings[name] = line
             else:
                 self._keys.setdefault(name, []).append(rest)
                 section = None
@@ -60,7 +66,7 @@ class _File:
 
     def key(self, name: str) -> Line:
         if name not in self._keys:
-            raise InputError(f"the key {name} is missing")
+            raise self._missing(f"the key {name}")
         first, *others = self._keys[name]
         if not first.words:
             raise first.error(f"{name} has no value")
@@ -68,6 +74,29 @@ class _File:
             if other.words != first.words:
                 raise other.error(f"{name} has another value on line {first.number}")
         return first
+
+    def number(self, name: str) -> Line:
+        """Return a key's line, which must not go on as ``1 200`` does."""
+        line = self.key(name)
+        if any(map(is_number, line.words[1:2])):
+            raise line.error(f"{name} must be one number, not {' '.join(line.words[:2])!r}")
+        return line
+
+    def _missing(self, what: str) -> InputError:
+        return InputError(f"{what} is missing") if self.has_eof else self._words.ends_early(what)
+
+    def miscounted(self, name: str, fault: str) -> InputError:
+        return self._headings[name].error(f"the {name} {fault}")
+
+    def check_end(self) -> None:
+        """EOF is optional, but the depots come last, and a file cut above them must not pass."""
+        if self.has_eof:
+            return
+        depots = [word for line in self.sections.get("DEPOT_SECTION", []) for word in line.words]
+        if "DEPOT_SECTION" not in self.sections and not self.has("COST_LIMIT"):
+            self._words.warn_if_unfinished()
+        elif not any(map(_CLOSING.fullmatch, depots[-1:])):
+            raise self._words.ends_early("EOF, or a DEPOT_SECTION that ends with -1")
 
     def choice(self, name: str, known: Iterable[str]) -> str:
         line, names = self.key(name), list(known)
@@ -77,24 +106,24 @@ class _File:
 
     def section(self, name: str) -> list[Line]:
         if name not in self.sections:
-            raise InputError(f"the {name} is missing")
+            raise self._missing(f"the {name}")
         return self.sections[name]
 
     def by_node(self, name: str, layout: str, count: int) -> dict[int, Line]:
         rows: dict[int, Line] = {}
         for line in self.section(name):
-            if line.words != ["-1"]:
+            if len(line.words) > 1 or not _CLOSING.fullmatch(line.key):
                 line.expect(layout)
                 if rows.setdefault(line.integer(0, "a node", 0, count), line) is not line:
                     raise line.error(f"node {line.words[0]} is listed twice")
         if len(rows) != count:
-            raise InputError(f"the {name} lists {len(rows)} nodes, but DIMENSION is {count}")
+            raise self.miscounted(name, f"lists {len(rows)} nodes, but DIMENSION is {count}")
         if 0 in rows and count in rows:
             raise rows[count].error(f"nodes run from 0 or from 1, but both 0 and {count} occur")
         return dict(sorted(rows.items()))
 
 
-@reader("tsplib", lambda source: re.search(r"(?im)^[ \t]*EDGE_WEIGHT_TYPE\b", source.text))
+@reader("tsplib", lambda source: source.has_line(r"(EDGE_WEIGHT_TYPE\b|DIMENSION \d+\W*$)"))
 def read_tsplib(
     source: Source,
     *,
@@ -106,17 +135,19 @@ def read_tsplib(
 
     A quota or a discount takes the place of the limit, and so decides the kind.
     """
-    file = _File(source.text)
-    count = file.key("DIMENSION").integer(0, "DIMENSION", 1, 10**9)
-    check_count(count)
+    file = _File(source.words)
+    count = file.number("DIMENSION").integer(0, "DIMENSION", 1, 10**9)
+    with located(f"line {file.key('DIMENSION').number}"):
+        check_count(count)
     scores = {}
     if "NODE_SCORE_SECTION" in file.sections or (file.has("TYPE") and file.key("TYPE").key == "op"):
         scores = file.by_node("NODE_SCORE_SECTION", "node score", count)
+    file.check_end()
     depots = [
         line.integer(position, "a depot", 0, count)
         for line in file.sections.get("DEPOT_SECTION", [])
         for position, word in enumerate(line.words)
-        if word != "-1"
+        if not _CLOSING.fullmatch(word)
     ]
     places = _places(file, count, first=min(scores) if scores else int(0 not in depots))
     prizes = {node: line.real(1, "the score") for node, line in scores.items()} or 1
@@ -132,7 +163,7 @@ def read_tsplib(
     if limit is None:
         if not file.has("COST_LIMIT"):
             raise InputError("the file has no COST_LIMIT: give --limit, --quota or --discount")
-        limit = file.key("COST_LIMIT").real(0, "COST_LIMIT")
+        limit = file.number("COST_LIMIT").real(0, "COST_LIMIT")
     return Orienteering(places, prizes, limit, starts=starts, tour=True)
 
 
@@ -158,16 +189,17 @@ def _matrix(file: _File, count: int) -> Floats:
         for line in file.section("EDGE_WEIGHT_SECTION")
         for position in range(len(line.words))
     ]
+    needed = count * count
+    if layout != "FULL_MATRIX":
+        needed = (needed + (count if "DIAG" in layout else -count)) // 2
+    if len(numbers) != needed:
+        fault = f"holds {len(numbers)} numbers, but {layout} needs {needed} for {count} nodes"
+        raise file.miscounted("EDGE_WEIGHT_SECTION", fault)
     if layout == "FULL_MATRIX":
         rows, columns = np.divmod(np.arange(count * count), count)
     else:
         triangle, offset = _TRIANGLES[layout]
         rows, columns = triangle(count, offset)
-    if len(numbers) != len(rows):
-        raise InputError(
-            f"the EDGE_WEIGHT_SECTION holds {len(numbers)} numbers, "
-            f"but {layout} needs {len(rows)} for {count} nodes"
-        )
     matrix = np.zeros((count, count))
     matrix[columns, rows] = numbers
     matrix[rows, columns] = numbers

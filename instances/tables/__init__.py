@@ -1,7 +1,8 @@
 """Tables as people keep them: CSV, TSV, workbooks and data frames, for the readers of any kind."""
 
+from stochnet.instances.notes import warn
 from stochnet.instances.tables.cells import Typed, cell_of, is_missing
-from stochnet.instances.tables.faults import Faults, warn
+from stochnet.instances.tables.faults import Faults
 from stochnet.instances.tables.ids import Ids
 from stochnet.instances.tables.numbers import Numbers
 from stochnet.instances.tables.table import (
@@ -10,6 +11,7 @@ from stochnet.instances.tables.table import (
     frame_table,
     header_key,
     is_frame,
+    read_grid,
     read_table,
 )
 
@@ -25,6 +27,7 @@ __all__ = [
     "header_key",
     "is_frame",
     "is_missing",
+    "read_grid",
     "read_table",
     "warn",
 ]

@@ -2,11 +2,17 @@
 
 import datetime
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from stochnet.core.errors import TooLargeError
+from stochnet.instances.text import INVISIBLE
+
+MOST_EMPTY_CELLS = 10_000_000
+
+_EMPTY_PER_FILLED = 20
 _MISSING = frozenset(["", "na", "n/a", "nan", "null", "<null>", "<na>", "none"])
-_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
 
 class Typed(str):
@@ -20,7 +26,25 @@ def is_missing(cell: str) -> bool:
 
 
 def trimmed(text: str) -> str:
-    return text.strip() if text.isascii() else text.strip().strip(_INVISIBLE).strip()
+    return text.strip() if text.isascii() else text.strip().strip(INVISIBLE).strip()
+
+
+def filled_width(row: Sequence[Any], empty: object = "") -> int:
+    """Return the length of a row without the empty cells at its end."""
+    left, width = len(row) - row.count(empty), 0
+    while left:
+        left -= row[width] != empty
+        width += 1
+    return width
+
+
+def check_area(cells: int, filled: int) -> None:
+    """A few far-flung cells must not stretch a table beyond all memory."""
+    if cells - filled > MOST_EMPTY_CELLS + _EMPTY_PER_FILLED * filled:
+        raise TooLargeError(
+            f"the table spans more than the limit of {MOST_EMPTY_CELLS:,} empty cells; "
+            "delete the rows and columns beyond its data"
+        )
 
 
 def cell_of(value: Any) -> str:

@@ -18,11 +18,12 @@ TOP_ROWS = 50
 
 _DELIMITERS = "\t;,|"
 _SAMPLE = 100_000
+_DECLARED = r'(?i)\A"?sep=([^"\n])"?\n'
 
 
 def find_delimiter(text: str, merit: Callable[[Grid], int]) -> str:
     """Return the delimiter that gives the best header, or else the most even rows."""
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+    if declared := re.match(_DECLARED, text):
         return declared[1]
 
     def score(delimiter: str) -> tuple[int, int]:
@@ -40,16 +41,17 @@ def top(text: str, delimiter: str) -> Grid:
 
 def split(text: str, delimiter: str) -> Grid:
     """Return every row, the empty ones too, so that they are numbered as in a spreadsheet."""
-    text = re.sub(r'(?i)\A"?sep=."?\n', "\n", text)
+    text = re.sub(_DECLARED, "\n", text)
+    blank: list[str] = []  # shared, as a spreadsheet may save a million empty rows
     limit = csv.field_size_limit(min(len(text) + 1, 2**31 - 1))  # GIS exports hold long shapes
     try:
         reader = csv.reader(io.StringIO(text + "\n"), delimiter=delimiter, skipinitialspace=True)
-        rows = list(reader)
+        rows = [row if any(row) else blank for row in reader]
     finally:
         csv.field_size_limit(limit)
-    if '"' in text:
+    if '"' in text and any(rows):
         _check_quotes(rows, delimiter)
-    return [[trimmed(cell) for cell in row] for row in rows]
+    return [row and [trimmed(cell) for cell in row] for row in rows]
 
 
 def _check_quotes(rows: Grid, delimiter: str) -> None:
@@ -90,6 +92,16 @@ def check_widths(width: int, rows: Grid, numbers: Sequence[int], delimiter: str)
         raise InputError(
             f"{rows_text(slipped)}: there are more cells than the {width} of the header; give "
             f"every column a header, and put quotes around any cell that holds {delimiter!r}"
+        )
+
+
+def check_last_row(width: int, rows: Grid, number: int) -> None:
+    """Refuse a last row, without a line end, that is the only one to lack cells."""
+    *others, last = rows
+    if len(others) > 1 and len(last) < width <= min(map(len, others)):
+        raise InputError(
+            f"row {number}: the file ends after {len(last)} of this row's {width} cells; "
+            "is it cut short? If not, end the line"
         )
 
 

@@ -1,6 +1,5 @@
 """Collecting what is wrong with a table, so that one message names every row to mend."""
 
-import logging
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
@@ -54,7 +53,3 @@ def rows_text(numbers: Sequence[int]) -> str:
         run = [str(number) for _, number in pairs]
         parts += run if len(run) < 4 else [f"{run[0]}-{run[-1]}"]
     return ("row " if len(numbers) == 1 else "rows ") + ", ".join(parts)
-
-
-def warn(message: str) -> None:
-    logging.getLogger("stochnet").warning("stochnet: warning: %s", message)

@@ -10,9 +10,8 @@ from typing import Any
 from stochnet.core.errors import InputError, listing, unknown_name
 from stochnet.instances.catalogue import Source
 from stochnet.instances.tables import delimited
-from stochnet.instances.tables.cells import cell_of
+from stochnet.instances.tables.cells import cell_of, check_area, filled_width
 from stochnet.instances.tables.delimited import TOP_ROWS, Grid
-from stochnet.instances.tables.faults import warn
 from stochnet.instances.tables.workbooks import Workbook, open_workbook
 
 
@@ -69,19 +68,7 @@ def read_table(
     first row of the first sheet. With `ragged`, rows may be longer than the header.
     """
     keys = {header_key(name) for name in expect}
-    delimiter = None
-    if book := open_workbook(source.content):
-        grid = book.rows(_sheet(book, sheet, keys, sheet_flag))
-    elif sheet is not None:
-        raise InputError(f"{sheet_flag} is for workbooks, and this is a text file")
-    else:
-        delimiter = delimited.find_delimiter(source.text, partial(_most_matches, keys=keys))
-        grid = delimited.split(source.text, delimiter)
-        if guessed := source.guessed_word():
-            warn(
-                f"{source.path} is not UTF-8, and is read as Windows-1252; "
-                f"if {guessed!r} is misspelled, give --encoding"
-            )
+    grid, delimiter = read_grid(source, sheet=sheet, expect=expect, sheet_flag=sheet_flag)
     if not any(map(any, grid)):
         raise InputError("the table is empty")
     start = _header_row(grid, keys)
@@ -93,7 +80,27 @@ def read_table(
     }
     if delimiter and not ragged:
         delimited.check_widths(len(header), list(body.values()), list(body), delimiter)
+    if delimiter and not source.text.endswith("\n") and len(grid) in body:
+        delimited.check_last_row(len(header), list(body.values()), len(grid))
     return Table(*_squared(header, list(body.values())), list(body), delimiter)
+
+
+def read_grid(
+    source: Source,
+    *,
+    sheet: str | None = None,
+    expect: Collection[str] = (),
+    sheet_flag: str = "--sheet",
+) -> tuple[Grid, str | None]:
+    """Return every row, the empty ones too, and the delimiter if the file is text."""
+    keys = {header_key(name) for name in expect}
+    if book := open_workbook(source.content):
+        return book.rows(_sheet(book, sheet, keys, sheet_flag)), None
+    if sheet is not None:
+        raise InputError(f"{sheet_flag} is for workbooks, and this is a text file")
+    delimiter = delimited.find_delimiter(source.text, partial(_most_matches, keys=keys))
+    source.warn_if_guessed()
+    return delimited.split(source.text, delimiter), delimiter
 
 
 def first_rows(source: Source) -> Grid:
@@ -163,13 +170,10 @@ def _sheet(book: Workbook, wanted: str | None, keys: set[str], flag: str) -> str
 
 def _squared(header: list[str], rows: Grid) -> tuple[list[str], Grid]:
     """Pad short rows, and drop the empty columns on the right."""
-    width = max(map(len, [header, *rows]))
-    grid = [
-        row if len(row) == width else row + [""] * (width - len(row)) for row in [header, *rows]
-    ]
-    used = width
-    while used and not any(row[used - 1] for row in grid):
-        used -= 1
-    if used < width:
-        grid = [row[:used] for row in grid]
+    grid, width = [header, *rows], 0
+    for row in grid:
+        if len(row) > width and any(row[width:]):
+            width = filled_width(row)
+    check_area(len(grid) * width, sum(len(row) - row.count("") for row in grid))
+    grid = [row if len(row) == width else row[:width] + [""] * (width - len(row)) for row in grid]
     return grid[0], grid[1:]

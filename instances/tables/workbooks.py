@@ -4,14 +4,18 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import Any
 
 from stochnet.core.errors import InputError, TooLargeError
-from stochnet.instances.tables.cells import cell_of
+from stochnet.instances.tables.cells import cell_of, check_area, filled_width
 from stochnet.instances.tables.delimited import Grid
-from stochnet.instances.text import MOST_BYTES
+from stochnet.instances.text import check_size
+
+MOST_ROWS = 2**20
+"""As many as a sheet can have in Excel."""
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNCOMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -31,7 +35,9 @@ class Workbook:
             else:
                 import xlrd
 
-                self._book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+                self._book = xlrd.open_workbook(
+                    file_contents=content, logfile=io.StringIO(), ragged_rows=True
+                )
                 shown = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
         self.names: list[str] = list(shown)
         self.visible: list[str] = [name for name in shown if shown[name]]
@@ -46,7 +52,7 @@ class Workbook:
     def _xlsx_values(self, name: str, most: int | None) -> list[Any]:
         def values(book: Any) -> list[Any]:
             book[name].reset_dimensions()  # some programs state a wrong size
-            return list(book[name].iter_rows(max_row=most, values_only=True))
+            return _without_margins(book[name].iter_rows(max_row=most, values_only=True))
 
         rows = values(self._book)
         if most is not None or not _has_uncomputed_formulas(self._content):
@@ -54,7 +60,7 @@ class Workbook:
         # Such a cell would pass for a blank one; its formula is refused where a number is needed.
         formulas = values(_open_xlsx(self._content, values=False))
         return [
-            [formula if value is None else value for value, formula in zip(*pair, strict=True)]
+            [formula if value is None else value for value, formula in zip_longest(*pair)]
             for pair in zip(rows, formulas, strict=True)
         ]
 
@@ -70,6 +76,20 @@ class Workbook:
 
         sheet = self._book.sheet_by_name(name)
         return [[value(cell) for cell in sheet.row(row)] for row in range(sheet.nrows)[:most]]
+
+
+def _without_margins(rows: Iterable[Any]) -> list[Any]:
+    """Cut off each row's empty cells, which may be formatted up to the sheet's edge."""
+    kept: list[Any] = []
+    cells = filled = 0
+    for row in rows:
+        if len(kept) == MOST_ROWS:
+            raise TooLargeError(f"a sheet has more than the limit of {MOST_ROWS:,} rows")
+        if row:
+            cells, filled = cells + len(row), filled + len(row) - row.count(None)
+            check_area(cells, filled)
+        kept.append(row and row[: filled_width(row, None)])
+    return kept
 
 
 @contextmanager
@@ -90,8 +110,7 @@ def _open_xlsx(content: bytes, *, values: bool) -> Any:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
-            raise TooLargeError(f"the content is larger than the limit of {MOST_BYTES >> 20} MiB")
+        check_size(sum(part.file_size for part in archive.infolist()), len(content))
     return load_workbook(io.BytesIO(content), read_only=True, data_only=values, keep_links=False)
 
 

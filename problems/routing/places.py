@@ -41,6 +41,8 @@ class Places(Placed):
         np.fill_diagonal(distance, 0.0)
         self.nodes, self.labels, self.distance = nodes, nodes.labels, frozen(distance)
         self.points, self.metric, self.links = points, metric, links
+        if links is None:
+            nodes.unknown = "is not in the matrix" if points is None else "is not among the points"
 
     def __len__(self) -> int:
         return len(self.nodes)

@@ -1,7 +1,5 @@
 """Reading plans: a planner's own list of barriers, and every table that we or OptiPass write."""
 
-import csv
-import io
 import re
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -10,7 +8,7 @@ from stochnet.core.errors import InputError, PlanError, listing
 from stochnet.instances import json_files
 from stochnet.instances.catalogue import Source
 from stochnet.instances.json_files import SavedPlan
-from stochnet.instances.tables import read_table
+from stochnet.instances.tables import Ids, delimited, read_grid
 from stochnet.output import sheets
 from stochnet.output.river import optipass
 from stochnet.output.river.tables import BUDGET_COLUMN, TIMES_CHOSEN
@@ -33,14 +31,15 @@ _MOST_FAULTS = 100
 def read_plans(source: Source, problem: BarrierRemoval) -> list[SavedPlan]:
     names = _Names(problem)
     if source.content.startswith(_WORKBOOKS):
-        table = read_table(source)
-        rows = [(1, table.header), *zip(table.row_numbers, table.rows, strict=True)]
-    elif source.text.lstrip().startswith(optipass.FIRST_WORD):
+        rows = _numbered(read_grid(source)[0])
+    elif source.text.lstrip().lstrip('"').startswith(optipass.FIRST_WORD):
         blocks = optipass.read(source.text)
-        return names.checked(SavedPlan(b, names.plan(listed, True)) for b, listed in blocks)
+        plans = names.checked(SavedPlan(b, names.plan(listed, True)) for b, listed in blocks)
+        optipass.warn_if_incomplete(blocks[-1][1], len(problem.barriers))
+        return plans
     elif not re.match(r'\s*(\{\s*["}]|\[\s*\{)', source.text):  # an id may be {A-GUID}
-        rows = _text_rows(source.text, names)
-    elif isinstance(data := json_files.load(source.text), dict) and "features" in data:
+        rows = _text_rows(source, names)
+    elif isinstance(data := json_files.load(source), dict) and "features" in data:
         rows = _feature_rows(data["features"])
     else:
         saved = json_files.read_plans(source, problem)
@@ -55,11 +54,15 @@ class _Names:
         self.problem, self.faults = problem, dict[str, None]()
         exact = {str(label): v for v, label in enumerate(problem.river.ids)}
         self._numbers = {_stored(label): v for label, v in exact.items()} | exact
+        self._respelled = Ids(exact)
         self._loosely = {label.lower().lstrip("0"): label for label in exact}
 
     def barrier(self, text: str) -> int | None:
         forms = (text, _stored(text), sheets.restored(text))
-        return next((self._numbers[form] for form in forms if form in self._numbers), None)
+        found = next((form for form in forms if form in self._numbers), None)
+        if found is None and not text.isdigit():  # such as 700003.0
+            found = self._respelled.find(text)
+        return None if found is None else self._numbers.get(found)
 
     def plan(self, listed: Iterable[tuple[int, str, str]], numbered: bool = False) -> BarrierPlan:
         """With `numbered`, a number is an action's position even if it is another's name."""
@@ -111,6 +114,8 @@ class _Names:
     def _action(self, v: int, wish: str, numbered: bool) -> str | None:
         barrier = self.problem.barriers[v]
         names, word = [action.name for action in barrier.actions], sheets.restored(wish)
+        if word not in names:
+            word = re.sub(r"^([0-9]+)[.,]0+$", r"\1", word)
         numbers = dict(zip(map(str, range(len(names) + 1)), [None, *names], strict=True))
         if numbered and word in numbers:
             return numbers[word]
@@ -141,26 +146,28 @@ def _stored(text: str) -> str:
     return sheets.storable(text).strip()
 
 
-def _text_rows(text: str, names: _Names) -> list[Row]:
-    if not text.strip():
+def _text_rows(source: Source, names: _Names) -> list[Row]:
+    if not source.text.strip():
         raise InputError("the file is empty; to score the river as it is, solve with --budget 0")
-    first = text.lstrip().partition("\n")[0]
-    delimiter = max(",\t;", key=lambda mark: (first.count(mark), text.count(mark)))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    lines, rows, start = text.split("\n"), [], 0
-    limit = csv.field_size_limit(max(len(text), csv.field_size_limit()))  # for a GIS's shapes
-    try:
-        for cells in reader:
-            line = lines[start].strip()  # in a plain list, an id may hold a comma
-            is_id = line and names.barrier(line) is not None
-            cells = [line] if is_id else cells
-            rows.append((start + 1, [sheets.restored(cell.strip()) for cell in cells]))
-            start = reader.line_num
-    except csv.Error as error:
-        raise InputError(f"row {start + 1}: {error}") from None
-    finally:
-        csv.field_size_limit(limit)
-    return [(number, cells) for number, cells in rows if any(cells)]
+
+    def whole(match: re.Match[str]) -> str:
+        """In a plain list, an id may hold a delimiter or a quotation mark."""
+        line = match[0].strip()
+        return match[0] if names.barrier(line) is None else '"' + line.replace('"', '""') + '"'
+
+    def merit(rows: delimited.Grid) -> int:
+        return sum(names.barrier(cell) is not None for row in rows for cell in row if cell)
+
+    source.warn_if_guessed()
+    text = re.sub(r'(?m)^[^,;|"\t\n]*+.+', whole, source.text)
+    grid = delimited.split(text, delimited.find_delimiter(text, merit))
+    if not text.endswith("\n") and any(grid[-1]) and len(grid) > 2:
+        delimited.check_last_row(len(grid[0]), [row for row in grid if row], len(grid))
+    return _numbered([[sheets.restored(cell) for cell in row] for row in grid])
+
+
+def _numbered(grid: delimited.Grid) -> list[Row]:
+    return [(number, cells) for number, cells in enumerate(grid, 1) if any(cells)]
 
 
 def _feature_rows(features: Any) -> list[Row]:
@@ -206,7 +213,7 @@ def _wishes(header: list[str], rows: list[list[str]]) -> list[str]:
     if (name := next((name for name in _ACTION_HEADERS if name in header), None)) is None:
         return [""] * len(rows)
     wishes = [cells[header.index(name)] for cells in rows]
-    marks = {wish.lower() for wish in wishes if wish}
+    marks = {re.sub(r"^([01])[.,]0+$", r"\1", wish.lower()) for wish in wishes if wish}
     are_ticks = marks & {*_YES} or (name != "action" and marks <= {"1", *_NO})
     return [wish or "-" for wish in wishes] if are_ticks else wishes
 

@@ -2,10 +2,14 @@
 
 import csv
 import io
+import re
 from typing import Any
 
 from stochnet.core.errors import InputError
 from stochnet.core.result import Result
+from stochnet.instances.notes import warn
+from stochnet.instances.spelling import value_of
+from stochnet.instances.tables import delimited
 from stochnet.output import Answer, results_of
 from stochnet.output.river.repairs import choice_of
 from stochnet.problems.river import BarrierRemoval
@@ -59,27 +63,35 @@ def _rows(result: Result, problem: BarrierRemoval) -> list[list[Any]]:
 def read(text: str) -> list[tuple[float, Listed]]:
     """Return each budget in an output file, with its list of barriers."""
     blocks: list[tuple[float, Listed]] = []
-    reader, in_list = csv.reader(io.StringIO(text), delimiter="\t"), False
-    try:
-        for row in reader:
-            cells = row if len(row) != 1 else row[0].rsplit(None, 1)  # spaces for the tab
-            first, second, *_ = [*(cell.strip() for cell in cells), "", ""]
+    in_list, gap = False, re.search(rf'{FIRST_WORD}"? *([,;]?)', text)
+    for number, row in enumerate(delimited.split(text, (gap and gap[1]) or "\t"), 1):
+        cells = row if len(row) != 1 else row[0].rsplit(None, 1)  # spaces for the tab
+        first, second, *_ = [*cells, "", ""]
+        try:
             if first == FIRST_WORD:
                 _check_list(blocks, in_list)
-                blocks.append((float(second), []))
+                blocks.append((value_of(second, None if "," in second else ".", "file"), []))
                 in_list = False
             elif in_list and first:
-                blocks[-1][1].append((reader.line_num, first, second))
+                if not second:
+                    raise ValueError("the action is missing; is the file cut short?")
+                blocks[-1][1].append((number, first, second))
             elif second == "ACTION" and blocks:
                 in_list = True
-    except InputError:
-        raise
-    except (ValueError, csv.Error):
-        raise InputError(f"line {reader.line_num}: this is not as OptiPass writes it") from None
+        except ValueError as error:
+            raise InputError(f"line {number}: this is not as OptiPass writes it: {error}") from None
     _check_list(blocks, in_list)
     if not blocks:
         raise InputError(f"expected {FIRST_WORD!r}, a tab and an amount on the first line")
     return blocks
+
+
+def warn_if_incomplete(listed: Listed, n_barriers: int) -> None:
+    if len(listed) < n_barriers:
+        warn(
+            f"the last plan lists {len(listed)} of the {n_barriers} barriers, and OptiPass lists "
+            "all; is the file cut short? The others are left as they are"
+        )
 
 
 def _check_list(blocks: list[tuple[float, Listed]], found: bool) -> None:
