@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from stochnet.core.run import Run
 
 _POLL_SECONDS = 0.05
+_REPEAT_SECONDS = 0.5
+"""Python drops an exception that lands in a finaliser, so it may have to be sent again."""
 
 
 class OutOfTime(BaseException):
@@ -35,11 +37,12 @@ def watchdog(run: Run) -> Iterator[None]:
     sending = threading.Lock()
 
     def watch() -> None:
-        while not left.wait(_POLL_SECONDS):
+        pause = _POLL_SECONDS
+        while not left.wait(pause):
             with sending:
                 if run.expired and not left.is_set():
                     send(target, ctypes.py_object(OutOfTime))
-                    return
+                    pause = _REPEAT_SECONDS
 
     threading.Thread(target=watch, daemon=True).start()
     try:
@@ -49,5 +52,8 @@ def watchdog(run: Run) -> Iterator[None]:
             raise OutOfTime from None
         raise
     finally:
-        with sending:
+        try:
+            with sending:
+                left.set()
+        finally:  # the exception may land just here
             left.set()
