@@ -10,6 +10,7 @@ from numba.extending import register_jitable
 
 from stochnet.core.clock import CLOCK
 from stochnet.core.kernel_cache import caching
+from stochnet.core.registry import is_built_in
 
 F = TypeVar("F", bound=Callable[..., Any])
 Overload = tuple[str, Any]
@@ -68,7 +69,7 @@ class _ExplainTheWait(event.Listener):
     explained = False
 
     def on_start(self, started: event.Event) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("stochnet.")
+        ours = is_built_in(started.data["dispatcher"].py_func)
         if ours and not self.explained:
             self.explained = True
             logging.getLogger("stochnet").warning(
