@@ -18,4 +18,4 @@ def buy_everything(problem: CheapPath, run: Run) -> CheapPathPlan:
     """Buy now a Steiner forest on all the pairs."""
     network = problem.network
     forest, _ = steiner_forest(network.graph, network.cost, problem.pair_numbers)
-    return CheapPathPlan(network.labelled(forest))
+    return problem.plan(forest)

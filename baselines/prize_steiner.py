@@ -18,4 +18,4 @@ def all_or_nothing(problem: PrizeCollectingSteiner, run: Run) -> PrizeSteinerPla
     run.offer(nothing)
     start = graph.node_mask([problem.node_index(problem.tree_nodes(nothing)[0])])
     reached = np.isfinite(shortest_paths(graph, per_arc(cost), start)[0])
-    return problem.plan_of(grow_moats(graph, cost, start | (reached & (problem.prize > 0)))[0])
+    return problem.plan(grow_moats(graph, cost, start | (reached & (problem.prize > 0)))[0])

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.paths import shortest_path_tree
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.models.steiner import tidy_plan
@@ -11,13 +10,12 @@ from stochnet.problems.steiner import Steiner, SteinerPlan
 
 
 @method(Steiner, "shortest-paths")
-def shortest_path_tree(problem: Steiner, run: Run) -> SteinerPlan:
+def by_shortest_paths(problem: Steiner, run: Run) -> SteinerPlan:
     """Join each terminal to the first by a shortest path."""
-    graph = problem.network.graph
-    sources = graph.node_mask(problem.terminal_numbers[:1])
-    _, via = shortest_paths(graph, per_arc(problem.network.cost), sources)
-    run.guarantee = max(len(problem.terminals) - 1.0, 1.0)  # no path is longer than the optimum
-    return tidy_plan(problem, np.isin(np.arange(graph.n_edges), via >> 1))
+    graph, terminals = problem.network.graph, problem.terminal_numbers
+    is_root, needed = graph.node_mask(terminals[:1]), graph.node_mask(terminals)
+    run.guarantee = max(len(terminals) - 1.0, 1.0)  # no path is longer than the optimum
+    return problem.plan(shortest_path_tree(graph, problem.network.cost, is_root, needed))
 
 
 @method(Steiner, "spanning-tree")

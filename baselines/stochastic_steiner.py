@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from stochnet.algorithms.steiner.auto import auto as best_tree
+from stochnet.algorithms.steiner.auto import best_tree
 from stochnet.algorithms.stochastic_steiner.scenario_trees import ScenarioTrees
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.models.stochastic_steiner import tidy_plan
-from stochnet.problems.steiner import Steiner
 from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSteinerPlan
 
 
@@ -22,11 +21,11 @@ def wait_and_see(problem: StochasticSteiner, run: Run) -> None:
 @method(StochasticSteiner, "buy-everything")
 def buy_everything(problem: StochasticSteiner, run: Run) -> None:
     """Buy now the best tree on every terminal of every scenario."""
-    terminals = [problem.root, *(t for scenario in problem.scenarios for t in scenario.terminals)]
-    steiner = Steiner(problem.network, terminals)
-    own = run.subrun(steiner)
-    best_tree(steiner, own)
-    offer_regardless(run, StochasticSteinerPlan(own.plan.edges, ((),) * len(problem.scenarios)))
+    network, terminals = problem.network, np.concatenate(problem.terminal_numbers).tolist()
+    tree, _ = best_tree(network, network.cost, [problem.root_number, *terminals], run)
+    offer_regardless(
+        run, StochasticSteinerPlan(network.labelled(tree), ((),) * len(problem.scenarios))
+    )
 
 
 @method(StochasticSteiner, "perfect-information")

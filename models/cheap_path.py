@@ -19,19 +19,19 @@ from stochnet.problems.cheap_path import CheapPath, CheapPathPlan
 
 
 def _decode(problem: CheapPath, m: Any) -> CheapPathPlan:
-    return CheapPathPlan(problem.network.labelled(values_of(m.first_stage, len(m.edges)) > 0.5))
+    return problem.plan(values_of(m.first_stage, len(m.edges)) > 0.5)
 
 
 def _encode(problem: CheapPath, m: Any, plan: CheapPathPlan) -> Iterator[tuple[Any, float]]:
-    bought = problem.network.edge_mask(plan.first_stage)
+    bought = problem.bought(plan)
     return zip(m.first_stage.values(), map(float, bought), strict=True)
 
 
 def _tidy(problem: CheapPath, plan: CheapPathPlan) -> CheapPathPlan:
     network, pairs = problem.network, problem.pair_numbers
-    bought = network.edge_mask(plan.first_stage)
+    bought = problem.bought(plan)
     _, load = route_pairs(network.graph, np.where(bought, 0.0, network.cost), pairs, problem.rates)
-    return CheapPathPlan(network.labelled(bought & (load > 0)))
+    return problem.plan(bought & (load > 0))
 
 
 def model_size(problem: CheapPath) -> int:
@@ -44,7 +44,7 @@ def _split(problem: CheapPath) -> Split:
     return Split(
         problem.probabilities if pairs else np.ones(1),
         alone=lambda k: CheapPath(network, pairs[k] if pairs else [], problem.inflation),
-        join=lambda now, _: CheapPathPlan(network.labelled(now > 0.5)),
+        join=lambda now, _: problem.plan(now > 0.5),
     )
 
 

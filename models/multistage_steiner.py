@@ -39,12 +39,7 @@ def timed_plan(problem: MultistageSteiner, used: Mask) -> MultistagePlan:
     for o in range(1, len(owned)):
         bought[o] &= ~owned[tree.parent[o]]
         owned[o] |= owned[tree.parent[o]]
-    return _plan(problem, bought)
-
-
-def _plan(problem: MultistageSteiner, bought: Mask) -> MultistagePlan:
-    first, *later = map(problem.network.labelled, bought)
-    return MultistagePlan(first, tuple(later))
+    return problem.plan(bought)
 
 
 def _bought(problem: MultistageSteiner, plan: MultistagePlan) -> Mask:
@@ -64,11 +59,11 @@ def _tidy(problem: MultistageSteiner, plan: MultistagePlan) -> MultistagePlan:
         )
     for o, line in enumerate(tree.lineage):
         used[o] &= ~bought[line[:-1]].any(axis=0)
-    return _plan(problem, bought & used)
+    return problem.plan(bought & used)
 
 
 def _decode(problem: MultistageSteiner, m: Any) -> MultistagePlan:
-    return _plan(problem, values_of(m.buy, (len(m.outcomes), len(m.edges))) > 0.5)
+    return problem.plan(values_of(m.buy, (len(m.outcomes), len(m.edges))) > 0.5)
 
 
 def _encode(
@@ -109,12 +104,12 @@ def flow_model(problem: MultistageSteiner) -> Any:
     m.flow = pyo.Var(m.demands, m.arcs, domain=pyo.NonNegativeReals)
 
     @m.Expression(m.outcomes)
-    def cost(m: Any, o: int) -> Any:
+    def outcome_cost(m: Any, o: int) -> Any:
         """What outcome o buys, at first-stage prices"""
         return linear_sum(network.cost, [m.buy[o, e] for e in m.edges])
 
-    m.first_stage_cost = pyo.Expression(expr=m.cost[0])
-    m.expected_cost = pyo.Expression(expr=linear_sum(tree.weight, m.cost.values()))
+    m.first_stage_cost = pyo.Expression(expr=m.outcome_cost[0])
+    m.expected_cost = pyo.Expression(expr=linear_sum(tree.weight, m.outcome_cost.values()))
     m.objective = pyo.Objective(expr=m.expected_cost)
 
     @m.Constraint(m.leaves, m.edges)

@@ -35,7 +35,7 @@ def tidy_plan(problem: StochasticNetworkDesign, now: Mask, later: Mask) -> Stoch
         used = shortest_path_tree(graph, np.minimum(on_old, on_new), is_root, needed)
         kept_later[k] = used & (on_new < on_old)
         kept_now |= used & ~kept_later[k]
-    return steiner.labelled_plan(problem.steiner, kept_now, kept_later)
+    return problem.plan(kept_now, kept_later)
 
 
 def model_size(problem: StochasticNetworkDesign) -> int:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from stochnet.core.sampling import Independent
 from stochnet.models.formulation import Split, values_of
 from stochnet.models.methods import formulation
 from stochnet.models.stochastic_steiner import flow_model
@@ -12,8 +13,10 @@ from stochnet.problems.predesign import PredesignPlan, SteinerPredesign
 
 
 def _size(problem: SteinerPredesign) -> int:
-    _, active = problem.activity.outcomes()
-    return len(problem.edges) * (2 * int(active.sum()) + 3 * len(active))
+    uncertain = problem.probabilities[problem.activity.uncertain]
+    _, active = Independent(uncertain).outcomes()
+    demands = int(active.sum()) + len(active) * (len(problem.probabilities) - len(uncertain))
+    return len(problem.edges) * (2 * demands + 3 * len(active))
 
 
 def _decode(problem: SteinerPredesign, m: Any) -> PredesignPlan:

@@ -44,9 +44,10 @@ def _tree(problem: PrizeCollectingSteiner) -> Any:
     m.top_so_far = pyo.Var(m.tops, domain=pyo.UnitInterval)
     m.penalty = pyo.Block()
     left_out = [1 - m.joined[v] for v in m.prized]
-    add_set_cost(m.penalty, problem.h.restricted(problem.prize_numbers), left_out)
+    add_set_cost(m.penalty, problem.indexed_penalty.restricted(problem.prize_numbers), left_out)
     m.edge_cost = pyo.Expression(expr=linear_sum(problem.network.cost, m.buy.values()))
-    m.objective = pyo.Objective(expr=m.edge_cost + m.penalty.cost)
+    m.cost = pyo.Expression(expr=m.edge_cost + m.penalty.cost)
+    m.objective = pyo.Objective(expr=m.cost)
     m.one_top = pyo.Constraint(expr=m.top_so_far[tops[-1]] == 1)
     m.cuts = pyo.ConstraintList()
 
@@ -82,7 +83,7 @@ def _spanned(
     problem: PrizeCollectingSteiner, edges: Mask, top: int, wanted: Mask
 ) -> PrizeSteinerPlan:
     network = problem.network
-    return problem.plan_of(
+    return problem.plan(
         pruned_spanning_tree(network.graph, network.cost.copy(), edges, top, wanted)
     )
 
@@ -118,7 +119,7 @@ def _penalty_cuts(_: PrizeCollectingSteiner, m: Any) -> Iterator[Any]:
 
 
 def _needs_no_cuts(problem: PrizeCollectingSteiner) -> bool:
-    return is_complete(problem.h.restricted(problem.prize_numbers))
+    return is_complete(problem.indexed_penalty.restricted(problem.prize_numbers))
 
 
 def _separate(problem: PrizeCollectingSteiner, m: Any) -> Iterator[Any]:
@@ -142,7 +143,11 @@ def _separate(problem: PrizeCollectingSteiner, m: Any) -> Iterator[Any]:
 _PARTS: dict[str, Any] = {"decode": _decode, "encode": _encode, "tidy": _tidy}
 
 
-@formulation(PrizeCollectingSteiner, "cut", separate=_separate, **_PARTS)
+def _cut_size(problem: PrizeCollectingSteiner) -> int:
+    return 3 * len(problem.edges) + len(problem.nodes) + 2 * len(_tops(problem))
+
+
+@formulation(PrizeCollectingSteiner, "cut", separate=_separate, size=_cut_size, **_PARTS)
 def cut_model(problem: PrizeCollectingSteiner) -> Any:
     """The directed-cut model.
 
@@ -166,7 +171,7 @@ def cut_model(problem: PrizeCollectingSteiner) -> Any:
 
 
 def _flow_size(problem: PrizeCollectingSteiner) -> int:
-    return (2 * len(problem.edges) + len(_tops(problem))) * len(problem.prize_numbers)
+    return _cut_size(problem) + 2 * len(problem.edges) * len(problem.prize_numbers)
 
 
 @formulation(

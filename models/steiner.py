@@ -28,7 +28,7 @@ def tidy_plan(problem: Steiner, edges: Mask) -> SteinerPlan:
     tree = pruned_spanning_tree(
         network.graph, network.cost.copy(), edges, problem.root_number, is_terminal
     )
-    return SteinerPlan(network.labelled(tree))
+    return problem.plan(tree)
 
 
 def _tidy(problem: Steiner, plan: SteinerPlan) -> SteinerPlan:
@@ -36,7 +36,7 @@ def _tidy(problem: Steiner, plan: SteinerPlan) -> SteinerPlan:
 
 
 def _decode(problem: Steiner, m: Any) -> SteinerPlan:
-    return SteinerPlan(problem.network.labelled(values_of(m.buy, len(m.edges)) > 0.5))
+    return problem.plan(values_of(m.buy, len(m.edges)) > 0.5)
 
 
 def _encode(problem: Steiner, m: Any, plan: SteinerPlan) -> Iterator[tuple[Any, float]]:
@@ -69,7 +69,14 @@ def _purchases(problem: Steiner, arcs: list[int], arc_domain: Any) -> Any:
     return m
 
 
-@formulation(Steiner, "cut", decode=_decode, encode=_encode, tidy=_tidy, separate=_separate)
+def _cut_size(problem: Steiner) -> int:
+    return 3 * len(problem.edges) + len(problem.nodes)
+
+
+_PLANS: dict[str, Any] = {"decode": _decode, "encode": _encode, "tidy": _tidy}
+
+
+@formulation(Steiner, "cut", separate=_separate, size=_cut_size, **_PLANS)
 def cut_model(problem: Steiner, arcs: list[int] | None = None) -> Any:
     """The directed-cut model, on all arcs or only on `arcs`.
 
@@ -112,10 +119,10 @@ def cut_model(problem: Steiner, arcs: list[int] | None = None) -> Any:
 
 
 def _flow_size(problem: Steiner) -> int:
-    return 2 * len(problem.edges) * len(problem.terminals)
+    return len(problem.edges) * (1 + 2 * max(len(problem.terminals), 1))
 
 
-@formulation(Steiner, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=_flow_size)
+@formulation(Steiner, "flow", size=_flow_size, **_PLANS)
 def flow_model(problem: Steiner) -> Any:
     """The compact equivalent of the directed-cut model.
 

@@ -24,7 +24,7 @@ from stochnet.models.layers import Layers
 from stochnet.models.methods import formulation
 from stochnet.models.risk_bounds import add_budgets, near_misses
 from stochnet.models.two_stage import add_two_stage_costs, stage_values
-from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSteinerPlan, merged
+from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSteinerPlan
 
 
 def tidy_plan(problem: StochasticSteiner, now: Mask, later: Mask) -> StochasticSteinerPlan:
@@ -41,12 +41,7 @@ def tidy_plan(problem: StochasticSteiner, now: Mask, later: Mask) -> StochasticS
             )
         ]
     )
-    return labelled_plan(problem, now & used.any(axis=0), used & ~now)
-
-
-def labelled_plan(problem: StochasticSteiner, now: Mask, later: Mask) -> StochasticSteinerPlan:
-    labelled = problem.network.labelled
-    return StochasticSteinerPlan(labelled(now), tuple(map(labelled, later)))
+    return problem.plan(now & used.any(axis=0), used & ~now)
 
 
 def plan_masks(problem: StochasticSteiner, plan: StochasticSteinerPlan) -> tuple[Mask, Mask]:
@@ -60,7 +55,7 @@ def _tidy(problem: StochasticSteiner, plan: StochasticSteinerPlan) -> Stochastic
 
 def decode(problem: StochasticSteiner, m: Any) -> StochasticSteinerPlan:
     later = values_of(m.recourse, problem.recourse_costs.shape)
-    return labelled_plan(problem, values_of(m.first_stage, len(m.edges)) > 0.5, later > 0.5)
+    return problem.plan(values_of(m.first_stage, len(m.edges)) > 0.5, later > 0.5)
 
 
 def encode(
@@ -75,7 +70,7 @@ def _near_misses(problem: StochasticSteiner, m: Any) -> Iterator[Any]:
 
 def split(problem: Any, **settings: Any) -> Split:
     """Take this problem or a network design apart. Each scenario keeps both of its budgets."""
-    network = merged(problem.network)
+    network = problem.network.merged()
 
     def alone(k: int) -> Any:
         certain, budget = problem.scenarios[k]._replace(probability=1.0), problem.first_stage_budget
@@ -108,6 +103,10 @@ def _demands(problem: StochasticSteiner) -> list[tuple[int, int]]:
 
 def flow_size(problem: StochasticSteiner) -> int:
     return len(problem.edges) * (2 * len(_demands(problem)) + 3 * len(problem.scenarios))
+
+
+def _cut_size(problem: StochasticSteiner) -> int:
+    return len(problem.edges) * (1 + len(problem.scenarios))
 
 
 def purchases(problem: StochasticSteiner) -> Any:
@@ -167,7 +166,7 @@ def _separate(problem: StochasticSteiner, m: Any) -> Iterator[Any]:
     yield from _near_misses(problem, m)
 
 
-@formulation(StochasticSteiner, "cut", separate=_separate, **_PLANS)
+@formulation(StochasticSteiner, "cut", separate=_separate, size=_cut_size, **_PLANS)
 def cut_model(problem: StochasticSteiner) -> Any:
     """The general problem as Gupta, Ravi and Sinha state it, with undirected cuts.
 
@@ -243,7 +242,9 @@ def _separate_layers(problem: StochasticSteiner, m: Any) -> Iterator[Any]:
     yield from _near_misses(problem, m)
 
 
-@formulation(StochasticSteiner, "tree-cut", separate=_separate_layers, **_TREE_PLANS)
+@formulation(
+    StochasticSteiner, "tree-cut", separate=_separate_layers, size=_cut_size, **_TREE_PLANS
+)
 def tree_cut_model(problem: StochasticSteiner) -> Any:
     """The tree model with its flows projected out: the same LP and IP, far quicker to solve.
 

@@ -11,9 +11,9 @@ from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing, located
 from stochnet.core.graphs.pairs import common_end, route_pairs
 from stochnet.core.jsonable import check_keys
-from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
+from stochnet.problems.network_problem import NetworkProblem
 
 Pair = tuple[Hashable, Hashable, float]
 
@@ -31,7 +31,7 @@ class RentOrBuy(NamedTuple):
     buy_factor: float
 
 
-class CheapPath(FrozenProblem):
+class CheapPath(NetworkProblem):
     """Buy edges now; then one random pair is joined by a path, at `inflation` × today's costs.
 
     `pairs` holds (source, target, probability), or maps (source, target) to the probability. What
@@ -46,7 +46,6 @@ class CheapPath(FrozenProblem):
         self, graph: Any, pairs: Any, inflation: float, *, weight: str | None = "weight"
     ) -> None:
         self.network = Network.of(graph, weight)
-        self.edges = self.network.edges
         self.inflation = checks.non_negative(inflation, "the inflation")
         self.pairs = _checked_pairs(self.network, pairs, "probability")
         chances = [chance for _, _, chance in self.pairs]
@@ -111,19 +110,22 @@ class CheapPath(FrozenProblem):
         demands = tuple((s, t, p * self.inflation * factor) for s, t, p in self.pairs)
         return RentOrBuy(graph, demands, factor)
 
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the models."""
-        return self.network.edge_number(u, v)
+    def plan(self, now: Mask) -> CheapPathPlan:
+        return CheapPathPlan(self.network.labelled(now))
+
+    def bought(self, plan: Any) -> Mask:
+        """Return which edges a plan buys now."""
+        return self.network.edge_mask(self.as_plan(plan).first_stage, "first_stage")
 
     def evaluate(self, plan: CheapPathPlan | Mapping[str, Any]) -> float:
-        bought = self._bought(plan)
+        bought = self.bought(plan)
         length = self._lengths(bought)
         if apart := self._apart(length):
             raise PlanError(f"no path joins the pair {apart}")
         return math.fsum(self.network.cost[bought]) + math.fsum(self.rates * length)
 
     def describe(self, plan: Any) -> dict[str, float]:
-        return {"first_stage_cost": math.fsum(self.network.cost[self._bought(plan)])}
+        return {"first_stage_cost": math.fsum(self.network.cost[self.bought(plan)])}
 
     def check_feasible(self) -> None:
         length = self._lengths(np.ones(len(self.edges), dtype=np.bool_))
@@ -142,15 +144,7 @@ class CheapPath(FrozenProblem):
         return cls(Network.from_json(data), data["pairs"], data["inflation"])
 
     def __repr__(self) -> str:
-        return (
-            f"<cheap-path: {len(self.network.nodes)} nodes, {len(self.edges)} edges, "
-            f"{len(self.pairs)} pairs>"
-        )
-
-    def _bought(self, plan: Any) -> Mask:
-        bought = np.zeros(len(self.edges), dtype=np.bool_)
-        bought[self.network.edge_numbers(self.as_plan(plan).first_stage, "first_stage")] = True
-        return bought
+        return self._summary(f"{len(self.pairs)} pairs")
 
     def _lengths(self, bought: Mask) -> Floats:
         cost = np.where(bought, 0.0, self.network.cost)

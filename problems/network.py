@@ -1,5 +1,6 @@
 """Labelled nodes, and the undirected network under every Steiner-like kind."""
 
+import copy
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -121,6 +122,13 @@ class Network(Placed):
             new._numbers.update(zip(zip(tails, heads, strict=True), range(len(edges)), strict=True))
         return new
 
+    def merged(self, cost: Floats | None = None) -> Self:
+        """Return a copy whose input was `edges`, without parallel ones, and at `cost` if given."""
+        new = copy.copy(self)
+        new._given, new._merged_into = list(self.edges), np.arange(len(self.edges))
+        new.cost = self.cost if cost is None else frozen(np.array(cost))
+        return new
+
     @cached_property
     def graph(self) -> Graph:
         return build_graph(len(self.nodes), self.ends)
@@ -185,36 +193,62 @@ class Network(Placed):
             raise PlanError(f"{what}: {error}") from None
         return list(numbers)
 
-    def edge_mask(self, edges: Any) -> Mask:
+    def edge_mask(self, edges: Any, what: str = "edges") -> Mask:
         mask = np.zeros(len(self.edges), dtype=np.bool_)
-        mask[self.edge_numbers(edges, "edges")] = True
+        mask[self.edge_numbers(edges, what)] = True
         return mask
 
     def labelled(self, chosen: Mask) -> tuple[Edge, ...]:
         return tuple(self.edges[edge] for edge in np.flatnonzero(chosen).tolist())
 
+    def pieces(self, edges: Iterable[int]) -> Ints:
+        """Return for each node one node of its piece, the same for all that `edges` join."""
+        piece, neighbours = np.arange(len(self.nodes)), _neighbours(self.ends[list(edges)])
+        for node in list(neighbours):
+            if piece[node] == node:
+                piece[list(_reached(neighbours, [node]))] = node
+        return piece
+
     def cut_off(
-        self, edges: Iterable[int], root: int | list[int], terminals: Ints
+        self,
+        edges: Iterable[int],
+        root: int | list[int],
+        terminals: Ints,
+        pieces: Ints | None = None,
     ) -> list[Hashable]:
-        """Return the labels of the terminals that `edges` join to no root."""
-        neighbours: dict[int, list[int]] = {}
-        for u, v in self.ends[list(edges)].tolist():
-            neighbours.setdefault(u, []).append(v)
-            neighbours.setdefault(v, []).append(u)
-        stack = list(root) if isinstance(root, list) else [root]
-        reached = set(stack)
-        while stack:
-            for node in neighbours.get(stack.pop(), ()):
-                if node not in reached:
-                    reached.add(node)
-                    stack.append(node)
-        return [self.nodes.labels[t] for t in terminals.tolist() if t not in reached]
+        """Return the labels of the terminals that `edges` join to no root.
+
+        Nodes of the same one of the `pieces` count as joined already.
+        """
+        parts = [self.ends[list(edges)], np.array(root, np.int64, ndmin=1), terminals]
+        ends, roots, places = parts if pieces is None else (pieces[part] for part in parts)
+        reached = _reached(_neighbours(ends), roots.tolist())
+        pairs = zip(terminals.tolist(), places.tolist(), strict=True)
+        return [self.nodes.labels[t] for t, place in pairs if place not in reached]
 
     def check_connected(self, root: int, terminals: Ints) -> None:
         if apart := self.cut_off(range(len(self.edges)), root, terminals):
             raise InfeasibleError(
                 f"no path joins {self.nodes.labels[root]!r} to terminal {listing(apart)}"
             )
+
+
+def _neighbours(ends: Ints) -> dict[int, list[int]]:
+    neighbours: dict[int, list[int]] = {}
+    for u, v in zip(*ends.T.tolist(), strict=True):
+        neighbours.setdefault(u, []).append(v)
+        neighbours.setdefault(v, []).append(u)
+    return neighbours
+
+
+def _reached(neighbours: dict[int, list[int]], starts: list[int]) -> set[int]:
+    stack, reached = list(starts), set(starts)
+    while stack:
+        for node in neighbours.get(stack.pop(), ()):
+            if node not in reached:
+                reached.add(node)
+                stack.append(node)
+    return reached
 
 
 def listed_nodes(data: Mapping[str, Any], edges: Iterable[Any]) -> tuple[Hashable, ...]:

@@ -1,6 +1,5 @@
 """Two-stage single-sink network design: edges have a fixed cost, and a cost per unit of flow."""
 
-import heapq
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self
@@ -9,24 +8,23 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, frozen
 from stochnet.core.errors import InputError, located
+from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.jsonable import check_keys
-from stochnet.core.limits import Assessment
-from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.network import Network
-from stochnet.problems.risk_bounds import RiskBounds, checked_budget, within_budgets
+from stochnet.problems.risk_bounds import RiskBounds, checked_budget
 from stochnet.problems.stochastic_steiner import (
     Scenario,
     StochasticSteiner,
     StochasticSteinerPlan,
+    TwoStageNetwork,
     changed_scenarios,
-    merged,
 )
 
 _SETTINGS = ("unit_cost", "reprice_all", "first_stage_budget")
 
 
-class StochasticNetworkDesign(FrozenProblem):
+class StochasticNetworkDesign(TwoStageNetwork):
     """Buy edges now or later, and route each scenario's demands over them to the root.
 
     An edge's `weight` is its fixed cost today, and a unit of flow on it costs `unit_cost` times
@@ -36,7 +34,6 @@ class StochasticNetworkDesign(FrozenProblem):
     """
 
     kind = "stochastic-network-design"
-    plan_type = StochasticSteinerPlan
 
     def __init__(
         self,
@@ -60,10 +57,10 @@ class StochasticNetworkDesign(FrozenProblem):
         bare = [Scenario(s.probability, list(s.terminals), s.inflation, s.costs) for s in given]
         self.steiner = steiner = StochasticSteiner(graph, root, bare, weight=weight)
         """The fixed costs alone, without budgets."""
-        self.network, self.edges = steiner.network, steiner.edges
+        self.network = steiner.network
         self.root, self.root_number = root, steiner.root_number
         self.probabilities = steiner.probabilities
-        self.scenarios: tuple[Scenario, ...] = tuple(
+        self.scenarios = tuple(
             fixed._replace(terminals=s.terminals, budget=s.budget, unit_inflation=s.unit_inflation)
             for fixed, s in zip(steiner.scenarios, given, strict=True)
         )
@@ -76,30 +73,18 @@ class StochasticNetworkDesign(FrozenProblem):
         self.first_stage_budget = checked_budget(first_stage_budget, "the first-stage budget")
         self.budgets = RiskBounds(self.first_stage_budget, [s.budget for s in given])
 
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the models."""
-        return self.network.edge_number(u, v)
-
-    def evaluate(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> float:
-        return within_budgets(self.assess(plan))
-
-    def assess(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> Assessment:
-        return self.budgets.assess(self.spending(plan), self.probabilities)
-
     def spending(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> Floats:
         """Return what a plan spends now, and then in each scenario, routing included."""
         checked = self.as_plan(plan)
         fixed = self.steiner.spending(checked)
-        now = self.network.edge_numbers(checked.first_stage, "first_stage")
-        later = [self.network.edge_numbers(edges, "recourse") for edges in checked.recourse]
-        return fixed + np.array([0.0, *(self._routing(k, now, own) for k, own in enumerate(later))])
+        return fixed + np.array([0.0, *self._routing(checked)])
 
     def describe(self, plan: StochasticSteinerPlan) -> dict[str, float]:
-        fixed, whole = self.steiner.spending(plan), self.spending(plan)
+        fixed = self.steiner.spending(plan)
         return {
             "first_stage_cost": float(fixed[0]),
             "expected_recourse_cost": float(self.probabilities @ fixed[1:]),
-            "expected_routing_cost": float(self.probabilities @ (whole - fixed)[1:]),
+            "expected_routing_cost": float(self.probabilities @ self._routing(self.as_plan(plan))),
         }
 
     def check_feasible(self) -> None:
@@ -109,7 +94,7 @@ class StochasticNetworkDesign(FrozenProblem):
 
     def least_routing(self) -> Floats:
         """Return each scenario's routing cost if it had every edge from both stages."""
-        distance = self._distances([(1.0, list(range(len(self.edges))))])
+        distance = self._distances(self.network.cost)
         hauls = [self._haul(k, distance) for k in range(len(self.scenarios))]
         return self.rates.min(axis=1) * np.array(hauls)
 
@@ -131,12 +116,7 @@ class StochasticNetworkDesign(FrozenProblem):
         settings: dict[str, Any] = {
             name: getattr(self, name) if x is None else x for name, x in new
         }
-        return type(self)(merged(self.network), self.root, scenarios, **settings)
-
-    def without_budgets(self) -> Self:
-        if not self.budgets:
-            return self
-        return self.replace(first_stage_budget=math.inf, scenario_budget=math.inf)
+        return type(self)(self.network.merged(), self.root, scenarios, **settings)
 
     def to_json(self) -> dict[str, Any]:
         data = self.steiner.to_json()
@@ -158,40 +138,34 @@ class StochasticNetworkDesign(FrozenProblem):
     @classmethod
     def from_steiner(cls, problem: StochasticSteiner, unit_cost: float) -> Self:
         """Let each terminal send one unit."""
-        network, budget = merged(problem.network), problem.first_stage_budget
+        network, budget = problem.network.merged(), problem.first_stage_budget
         return cls(
             network, problem.root, problem.scenarios, unit_cost=unit_cost, first_stage_budget=budget
         )
 
-    def __repr__(self) -> str:
-        return repr(self.steiner).replace(self.steiner.kind, self.kind)
+    def _routing(self, plan: StochasticSteinerPlan) -> Floats:
+        cost, now = self.network.cost, np.flatnonzero(self.network.edge_mask(plan.first_stage))
+        on_first_stage = np.full(len(cost), np.inf)
+        on_first_stage[now] = cost[now]
+        without_recourse, routing = self._distances(on_first_stage), []
+        for k, (old, new) in enumerate(self.rates.tolist()):
+            if not (later := self.network.edge_numbers(plan.recourse[k], "recourse")):
+                routing.append(old * self._haul(k, without_recourse))
+                continue
+            prices = on_first_stage.copy()
+            prices[now] *= old
+            prices[later] = np.minimum(prices[later], new * cost[later])
+            routing.append(self._haul(k, self._distances(prices)))
+        return np.array(routing)
 
-    def _routing(self, k: int, now: list[int], later: list[int]) -> float:
-        old, new = self.rates[k].tolist()
-        return self._haul(k, self._distances([(old, now), (new, later)]))
+    def _haul(self, k: int, distance: Floats) -> float:
+        return math.fsum(self.demands[k] * distance[self.steiner.terminal_numbers[k]])
 
-    def _haul(self, k: int, distance: dict[int, float]) -> float:
-        terminals = self.steiner.terminal_numbers[k].tolist()
-        return math.fsum(self.demands[k] * [distance[t] for t in terminals])
+    def _distances(self, prices: Floats) -> Floats:
+        from stochnet.core.graphs.paths import shortest_paths
 
-    def _distances(self, parts: list[tuple[float, list[int]]]) -> dict[int, float]:
-        """Return the cost of a unit from each node in reach, given each rate's edges."""
-        neighbours: dict[int, list[tuple[int, float]]] = {}
-        for rate, edges in parts:
-            prices = (rate * self.network.cost[edges]).tolist()
-            for (u, v), price in zip(self.network.ends[edges].tolist(), prices, strict=True):
-                neighbours.setdefault(u, []).append((v, price))
-                neighbours.setdefault(v, []).append((u, price))
-        distance: dict[int, float] = {}
-        heap = [(0.0, self.root_number)]
-        while heap:
-            reach, node = heapq.heappop(heap)
-            if node not in distance:
-                distance[node] = reach
-                for other, price in neighbours.get(node, ()):
-                    if other not in distance:
-                        heapq.heappush(heap, (reach + price, other))
-        return distance
+        graph = self.network.graph
+        return shortest_paths(graph, per_arc(prices), graph.node_mask([self.root_number]))[0]
 
 
 def _checked(scenario: Any) -> Scenario:

@@ -11,9 +11,9 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InputError, PlanError, listing
 from stochnet.core.jsonable import check_keys
-from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
+from stochnet.problems.network_problem import NetworkProblem
 from stochnet.problems.set_functions import IndexedAdditive, as_set_function
 
 
@@ -23,7 +23,7 @@ class PrizeSteinerPlan:
     """Without edges, the tree is the root or, if there is none, the best single node."""
 
 
-class PrizeCollectingSteiner(FrozenProblem):
+class PrizeCollectingSteiner(NetworkProblem):
     """Find a tree that minimises its edge costs plus the penalty for the nodes that it leaves out.
 
     `prizes` maps nodes to what leaving each out costs, or names a node attribute of the networkx
@@ -44,7 +44,6 @@ class PrizeCollectingSteiner(FrozenProblem):
         weight: str | None = "weight",
     ) -> None:
         self.network = Network.of(graph, weight)
-        self.edges, self.nodes = self.network.edges, self.network.nodes.labels
         if not self.nodes:
             raise InputError("the graph has no nodes")
         if (prizes is None) == (penalty is None):
@@ -52,7 +51,7 @@ class PrizeCollectingSteiner(FrozenProblem):
         self.root_number = -1 if root is None else self.network.nodes.number(root, "the root")
         self.root = None if root is None else self.nodes[self.root_number]
         self.penalty = None if penalty is None else as_set_function(penalty)
-        self.h = (
+        self.indexed_penalty = (
             IndexedAdditive(self._checked_prizes(graph, prizes))
             if self.penalty is None
             else self.penalty.bind(self.nodes, "node")
@@ -78,12 +77,12 @@ class PrizeCollectingSteiner(FrozenProblem):
 
     @property
     def is_additive(self) -> bool:
-        return isinstance(self.h, IndexedAdditive)
+        return isinstance(self.indexed_penalty, IndexedAdditive)
 
     @cached_property
     def prize(self) -> Floats:
         """What it costs to leave out each node alone."""
-        return frozen(self.h.singletons())
+        return frozen(self.indexed_penalty.singletons())
 
     @cached_property
     def prize_numbers(self) -> Ints:
@@ -91,15 +90,7 @@ class PrizeCollectingSteiner(FrozenProblem):
         order = np.argsort(-self.prize, kind="stable")
         return frozen(order[(self.prize[order] > 0) & (order != self.root_number)])
 
-    def node_index(self, node: Hashable) -> int:
-        """Return the position of a node in `nodes`, which is its index in the models."""
-        return self.network.nodes.number(node)
-
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the models."""
-        return self.network.edge_number(u, v)
-
-    def plan_of(self, edges: Mask) -> PrizeSteinerPlan:
+    def plan(self, edges: Mask) -> PrizeSteinerPlan:
         return PrizeSteinerPlan(self.network.labelled(edges))
 
     def tree_nodes(self, plan: PrizeSteinerPlan | Mapping[str, Any]) -> tuple[Hashable, ...]:
@@ -139,7 +130,7 @@ class PrizeCollectingSteiner(FrozenProblem):
     def _penalty_outside(self, nodes: Ints) -> float:
         left_out = np.ones(len(self.nodes), dtype=np.bool_)
         left_out[nodes] = False
-        return self.h.value(left_out)
+        return self.indexed_penalty.value(left_out)
 
     def to_json(self) -> dict[str, Any]:
         data = self.network.to_json() | ({} if self.root is None else {"root": self.root})
@@ -157,6 +148,4 @@ class PrizeCollectingSteiner(FrozenProblem):
     def __repr__(self) -> str:
         rooted = "unrooted" if self.root is None else f"root {self.root!r}"
         penalty = "additive prizes" if self.is_additive else "a submodular penalty"
-        return (
-            f"<{self.kind}: {len(self.nodes)} nodes, {len(self.edges)} edges, {penalty}, {rooted}>"
-        )
+        return self._summary(f"{penalty}, {rooted}")

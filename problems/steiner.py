@@ -5,10 +5,11 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from stochnet.core.arrays import Mask
 from stochnet.core.errors import PlanError, listing
 from stochnet.core.jsonable import check_keys
-from stochnet.core.problem import FrozenProblem
 from stochnet.problems.network import Edge, Network
+from stochnet.problems.network_problem import NetworkProblem
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class SteinerPlan:
     edges: tuple[Edge, ...]
 
 
-class Steiner(FrozenProblem):
+class Steiner(NetworkProblem):
     """Join the terminals of an undirected graph at least cost.
 
     `graph` is a networkx graph whose edges hold their costs in the attribute `weight`;
@@ -33,11 +34,9 @@ class Steiner(FrozenProblem):
         self.terminal_numbers = self.network.nodes.numbers(terminals, "terminal")
         self.terminals = tuple(self.network.nodes.labels[t] for t in self.terminal_numbers)
         self.root_number = int(self.terminal_numbers[0]) if self.terminals else 0
-        self.edges = self.network.edges
 
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the models."""
-        return self.network.edge_number(u, v)
+    def plan(self, edges: Mask) -> SteinerPlan:
+        return SteinerPlan(self.network.labelled(edges))
 
     def evaluate(self, plan: SteinerPlan | Mapping[str, Any]) -> float:
         edges = self.network.edge_numbers(self.as_plan(plan).edges, "edges")
@@ -59,7 +58,4 @@ class Steiner(FrozenProblem):
         return cls(Network.from_json(data), data["terminals"])
 
     def __repr__(self) -> str:
-        return (
-            f"<steiner: {len(self.network.nodes)} nodes, {len(self.edges)} edges, "
-            f"{len(self.terminals)} terminals>"
-        )
+        return self._summary(f"{len(self.terminals)} terminals")

@@ -1,7 +1,8 @@
 """The two-stage stochastic Steiner tree problem."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -11,10 +12,9 @@ from stochnet.core.arrays import Floats, Mask, frozen
 from stochnet.core.errors import InputError, PlanError, listing, located
 from stochnet.core.jsonable import check_keys
 from stochnet.core.limits import Assessment
-from stochnet.core.problem import FrozenProblem
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
-from stochnet.problems.positions import placed
+from stochnet.problems.network_problem import NetworkProblem, check_table
 from stochnet.problems.risk_bounds import (
     RiskBounds,
     checked_budget,
@@ -49,7 +49,39 @@ class StochasticSteinerPlan:
     """The edges bought later, one list per scenario."""
 
 
-class StochasticSteiner(FrozenProblem):
+class TwoStageNetwork(NetworkProblem):
+    """Edges are bought now or in a listed scenario, and each stage may have a budget."""
+
+    plan_type = StochasticSteinerPlan
+    scenarios: tuple[Scenario, ...]
+    probabilities: Floats
+    budgets: RiskBounds
+    replace: Callable[..., Self]
+
+    @abstractmethod
+    def spending(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> Floats:
+        """Return what a plan spends now, and then in each scenario."""
+
+    def evaluate(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> float:
+        return within_budgets(self.assess(plan))
+
+    def assess(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> Assessment:
+        return self.budgets.assess(self.spending(plan), self.probabilities)
+
+    def plan(self, now: Mask, later: Mask) -> StochasticSteinerPlan:
+        labelled = self.network.labelled
+        return StochasticSteinerPlan(labelled(now), tuple(map(labelled, later)))
+
+    def without_budgets(self) -> Self:
+        if not self.budgets:
+            return self
+        return self.replace(first_stage_budget=math.inf, scenario_budget=math.inf)
+
+    def __repr__(self) -> str:
+        return self._summary(f"{len(self.scenarios)} scenarios")
+
+
+class StochasticSteiner(TwoStageNetwork):
     """Buy edges now, or later at a scenario's prices, to join its terminals to the root.
 
     The objective is today's cost plus the expected later cost. The first stage may be any edge
@@ -59,7 +91,6 @@ class StochasticSteiner(FrozenProblem):
     """
 
     kind = "stochastic-steiner"
-    plan_type = StochasticSteinerPlan
 
     def __init__(
         self,
@@ -71,15 +102,20 @@ class StochasticSteiner(FrozenProblem):
         first_stage_budget: float | None = None,
     ) -> None:
         self.network = Network.of(graph, weight)
-        self.edges = self.network.edges
         self.root = root
         self.root_number = self.network.nodes.number(root, "the root")
-        checked = []
-        for k, scenario in enumerate(checks.items(scenarios, "scenarios"), 1):
+        listed, checked = checks.items(scenarios, "scenarios"), []
+        check_table(
+            len(listed),
+            "scenarios",
+            self.network,
+            "draw fewer, or use the method boosted-sampling of the kind multistage-steiner",
+        )
+        for k, scenario in enumerate(listed, 1):
             with located(f"scenario {k}"):
                 checked.append(self._checked(scenario, graph))
         self.probabilities = checks.distribution([s.probability for s in checked])
-        self.scenarios: tuple[Scenario, ...] = tuple(checked)
+        self.scenarios = tuple(checked)
         self.terminal_numbers = tuple(
             self.network.nodes.numbers(s.terminals, "terminal") for s in checked
         )
@@ -87,24 +123,13 @@ class StochasticSteiner(FrozenProblem):
         self.first_stage_budget = checked_budget(first_stage_budget, "the first-stage budget")
         self.budgets = RiskBounds(self.first_stage_budget, [s.budget for s in checked])
 
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the models."""
-        return self.network.edge_number(u, v)
-
-    def evaluate(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> float:
-        return within_budgets(self.assess(plan))
-
-    def assess(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> Assessment:
-        return self.budgets.assess(self.spending(plan), self.probabilities)
-
     def spending(self, plan: StochasticSteinerPlan | Mapping[str, Any]) -> Floats:
-        """Return what a plan spends now, and then in each scenario."""
         checked = self.as_plan(plan)
         now = self.network.edge_numbers(checked.first_stage, "first_stage")
-        costs = [math.fsum(self.network.cost[now])]
+        costs, pieces = [math.fsum(self.network.cost[now])], self.network.pieces(now)
         for k, edges in enumerate(checks.per_scenario(checked.recourse, len(self.scenarios))):
             later = self.network.edge_numbers(edges, f"recourse of scenario {k + 1}")
-            apart = self.network.cut_off(now + later, self.root_number, self.terminal_numbers[k])
+            apart = self.network.cut_off(later, self.root_number, self.terminal_numbers[k], pieces)
             if apart:
                 raise PlanError(
                     f"in scenario {k + 1} the plan does not join the root {self.root!r} "
@@ -147,12 +172,7 @@ class StochasticSteiner(FrozenProblem):
         """
         scenarios = changed_scenarios(self.scenarios, inflation, scenario_budget)
         budget = self.first_stage_budget if first_stage_budget is None else first_stage_budget
-        return type(self)(merged(self.network), self.root, scenarios, first_stage_budget=budget)
-
-    def without_budgets(self) -> Self:
-        if not self.budgets:
-            return self
-        return self.replace(first_stage_budget=math.inf, scenario_budget=math.inf)
+        return type(self)(self.network.merged(), self.root, scenarios, first_stage_budget=budget)
 
     def to_json(self) -> dict[str, Any]:
         scenarios = [
@@ -169,12 +189,6 @@ class StochasticSteiner(FrozenProblem):
         check_keys(data, ["edges", "root", "scenarios"], ["nodes", "first_stage_budget"])
         network, budget = Network.from_json(data), data.get("first_stage_budget")
         return cls(network, data["root"], data["scenarios"], first_stage_budget=budget)
-
-    def __repr__(self) -> str:
-        return (
-            f"<stochastic-steiner: {len(self.network.nodes)} nodes, {len(self.edges)} edges, "
-            f"{len(self.scenarios)} scenarios>"
-        )
 
     def _checked(self, scenario: Any, graph: Any) -> Scenario:
         given = checks.record(scenario, Scenario._fields[:2], Scenario._fields[2:])
@@ -196,11 +210,6 @@ class StochasticSteiner(FrozenProblem):
         if scenario.inflation is None:
             return np.array(scenario.costs)
         return scenario.inflation * self.network.cost
-
-
-def merged(network: Network) -> Network:
-    """Return the network without its input's parallel edges, as checked scenarios price it."""
-    return placed(Network.from_json(network.to_json()), network.positions)
 
 
 def changed_scenarios(

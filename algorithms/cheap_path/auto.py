@@ -27,7 +27,7 @@ def auto(problem: CheapPath, run: Run) -> None:
     search = Search(problem, run)
     if rates.sum() > 1:  # otherwise no edge is worth buying
         bought = buy_for_sample(network.graph, network.cost, pairs, rates, run.rng)
-        run.offer(CheapPathPlan(network.labelled(bought)))
+        run.offer(problem.plan(bought))
         search.settle(bought)
         run.prove(group_bound(problem, run.subrun(problem, run.remaining * 0.6)))
     else:

@@ -17,7 +17,7 @@ def cheapest_path(problem: CheapPath, run: Run, plan: CheapPathPlan, scenario: A
     """Return the edges that the pair `scenario`, listed or not, still needs."""
     network, ends = problem.network, tuple(checks.record(scenario, ["source", "target"]).values())
     pair = np.array([[network.nodes.number(end) for end in ends]])
-    bought = network.edge_mask(plan.first_stage)
+    bought = problem.bought(plan)
     length, load = route_pairs(network.graph, np.where(bought, 0.0, network.cost), pair, np.ones(1))
     if np.isinf(length[0]):
         raise InfeasibleError(f"no path joins the pair {ends!r}")

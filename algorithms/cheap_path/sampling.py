@@ -26,7 +26,7 @@ def sample_and_augment(problem: CheapPath, run: Run) -> CheapPathPlan:
     bought = buy_for_sample(
         network.graph, network.cost, problem.pair_numbers, problem.rates, run.rng
     )
-    return CheapPathPlan(network.labelled(bought))
+    return problem.plan(bought)
 
 
 def buy_for_sample(

@@ -10,7 +10,7 @@ from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.pairs import route_pairs
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime
-from stochnet.problems.cheap_path import CheapPath, CheapPathPlan
+from stochnet.problems.cheap_path import CheapPath
 
 _SLACK = 1e-9
 
@@ -36,7 +36,7 @@ class Search:
             bought = load >= 1 - _SLACK
             if value < self.value * (1 - _SLACK):
                 self.value, self.load = value, load
-                self._run.offer(CheapPathPlan(self._problem.network.labelled(bought)))
+                self._run.offer(self._problem.plan(bought))
             if np.array_equal(bought, before):
                 break
 

@@ -35,7 +35,7 @@ def auto(problem: SteinerPredesign, run: Run) -> None:
     if problem.is_tree:
         run.offer(tree_exact(problem, run))
         return
-    if not len(problem.chances):
+    if not len(problem.probabilities):
         run.offer(PredesignPlan(()))
         run.prove(0.0)
         return

@@ -34,7 +34,7 @@ _FEWEST_UNIONS, _MOST_UNIONS = 4, 20
 
 def hazards(problem: SteinerPredesign) -> Floats:
     """Return −ln(1 − p) for each client, which adds up over a set."""
-    return -np.log1p(-np.minimum(problem.chances, 1 - 1e-15))
+    return -np.log1p(-np.minimum(problem.probabilities, 1 - 1e-15))
 
 
 def chance_in_union(hazard: Floats, inflation: float) -> Floats:
@@ -64,7 +64,7 @@ def sampled_bounds(problem: SteinerPredesign, run: Run) -> Floats:
     unions = min(max(problem.samples // 10, _FEWEST_UNIONS), _MOST_UNIONS)
     while len(bounds) < unions and not run.expired:
         count = whole + (run.rng.random() < problem.inflation - whole)
-        active = run.rng.random(len(problem.chances)) < -np.expm1(-count * hazards(problem))
+        active = run.rng.random(len(problem.probabilities)) < -np.expm1(-count * hazards(problem))
         terminals = graph.node_mask(problem.client_numbers[active])
         bounds.append(dual_ascent(graph, arc_cost, problem.root_number, terminals)[0])
     return np.array(bounds)

@@ -38,7 +38,7 @@ class Dendrogram:
         by_place = np.argsort(np.array(self._begin)[terminals])
         self._nodes, self._root = terminals[by_place], root
         with np.errstate(divide="ignore"):
-            self._hazard: Floats = -np.log1p(-np.append(problem.chances, 1.0)[by_place])
+            self._hazard: Floats = -np.log1p(-np.append(problem.probabilities, 1.0)[by_place])
 
     def representatives(self, least: float, most: float) -> Ints:
         """Split the tree into clusters that are active with a chance between `least` and `most`.

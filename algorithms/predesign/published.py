@@ -19,9 +19,12 @@ from stochnet.problems.predesign.recourse import any_below, use_on_tree
 @method(SteinerPredesign, "small-probabilities")
 def small_probabilities(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Group the clients, at most one active in the mean, and plan a cheap path for each group."""
-    network, parts = problem.network, groups(problem.chances)
+    network, parts = problem.network, groups(problem.probabilities)
     pairs = np.column_stack(np.broadcast_arrays(problem.client_numbers, problem.root_number))
-    rates, now = problem.inflation * problem.chances, np.zeros(len(network.edges), dtype=np.bool_)
+    rates, now = (
+        problem.inflation * problem.probabilities,
+        np.zeros(len(network.edges), dtype=np.bool_),
+    )
     for group in parts:
         if run.expired:
             raise OutOfTime
@@ -49,7 +52,7 @@ def groups(chances: Floats) -> list[list[int]]:
 def spanning_tree(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy a minimum spanning tree on all clients, which suits large probabilities."""
     now, dual = span(problem, problem.client_numbers)
-    shortfall = max(1.0, 1 / (problem.inflation * problem.chances.min(initial=1.0)))
+    shortfall = max(1.0, 1 / (problem.inflation * problem.probabilities.min(initial=1.0)))
     run.guarantee = 2 * shortfall
     run.prove(dual / (2 * shortfall))  # the moats without the root hold at least half of the dual
     return problem.plan(now)
@@ -85,7 +88,7 @@ def tree_embedding(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     network, nodes = problem.network, np.flatnonzero(problem.reachable)
     tree = embed(network.graph, network.cost, problem.root_number, nodes, run.rng)
     chances = np.zeros(len(network.nodes))
-    chances[problem.client_numbers] = problem.chances
+    chances[problem.client_numbers] = problem.probabilities
     use = any_below(tree.parent, np.arange(len(nodes) - 1, 0, -1), chances[tree.nodes])
     now = np.zeros(len(network.edges), dtype=np.bool_)
     now[tree.edges_under(problem.inflation * use >= 1)] = True

@@ -1,18 +1,14 @@
 """The recourse for clients that have just turned up, and the policy behind a plan's value."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from stochnet.algorithms.steiner.auto import auto as best_tree
+from stochnet.algorithms.steiner.auto import best_tree
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
-from stochnet.problems.network import Network
 from stochnet.problems.predesign import SteinerPredesign
 from stochnet.problems.predesign.recourse import NearestFirst
-from stochnet.problems.steiner import Steiner, SteinerPlan
 
 
 @recourse_rule(SteinerPredesign)
@@ -27,14 +23,7 @@ def complete(
     tree = policy.serve(np.ones((1, len(active)), dtype=np.bool_))[1] > 0
     optimal = len(active) < 2 or problem.is_tree or not prices[tree].any()
     if search and not optimal:
-        labels = network.nodes.labels
-        priced = [(*edge, p) for edge, p in zip(network.edges, prices.tolist(), strict=True)]
-        steiner = Steiner(Network(labels, priced), [labels[node] for node in (root, *active)])
-        own = run.subrun(steiner)
-        own.offer(SteinerPlan(network.labelled(tree)))
-        with suppress(OutOfTime):
-            best_tree(steiner, own)
-        tree, optimal = network.edge_mask(own.plan.edges), own.proved
+        tree, optimal = best_tree(network, prices, [root, *active.tolist()], run, tree)
     return Recourse(network.labelled(tree & ~now), float(prices[tree].sum()), optimal)
 
 

@@ -45,7 +45,7 @@ def auto(problem: PrizeCollectingSteiner, run: Run) -> None:
 def _search(problem: PrizeCollectingSteiner, run: Run, prize: Floats) -> Search:
     network = problem.network
     prizes = Prizes(network.graph, network.cost.copy(), prize.copy(), problem.root_number)
-    return Search(prizes, run, lambda edges: run.offer(problem.plan_of(edges)))
+    return Search(prizes, run, lambda edges: run.offer(problem.plan(edges)))
 
 
 def _linearise(problem: PrizeCollectingSteiner, run: Run) -> None:
@@ -54,7 +54,7 @@ def _linearise(problem: PrizeCollectingSteiner, run: Run) -> None:
     An average of greedy vertices never exceeds the penalty, so its bound holds. Each new vertex
     charges most to the nodes that have been left out most (Frank and Wolfe).
     """
-    graph, h = problem.network.graph, problem.h
+    graph, h = problem.network.graph, problem.indexed_penalty
 
     def left_out(prize: Floats, *, is_below: bool = False) -> Mask:
         search = _search(problem, run, prize)
@@ -89,10 +89,10 @@ def _marginal_prizes(problem: PrizeCollectingSteiner, run: Run) -> Floats:
     )
     prize = np.zeros(len(outside))
     with watchdog(run):
-        penalty = problem.h.value(outside)
+        penalty = problem.indexed_penalty.value(outside)
         for node in problem.prize_numbers.tolist():
             outside[node] ^= True
-            prize[node] = abs(problem.h.value(outside) - penalty)
+            prize[node] = abs(problem.indexed_penalty.value(outside) - penalty)
             outside[node] ^= True
     return prize
 

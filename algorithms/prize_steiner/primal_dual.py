@@ -47,13 +47,13 @@ def iterated_primal_dual(problem: PrizeCollectingSteiner, run: Run) -> None:
 def _additive(problem: PrizeCollectingSteiner, run: Run) -> None:
     network = problem.network
     moats = grow_moats(network.graph, network.cost, problem.prize, problem.root_number)
-    run.prove(min(moats.dual, run.offer(problem.plan_of(moats.tree))))
+    run.prove(min(moats.dual, run.offer(problem.plan(moats.tree))))
     run.guarantee = 2.0
 
 
 def _submodular(problem: PrizeCollectingSteiner, run: Run, *, iterate: bool) -> None:
     """Without a root, try each prize as the first in the tree: earlier ones are paid for."""
-    graph, cost, h = problem.network.graph, problem.network.cost, problem.h
+    graph, cost, h = problem.network.graph, problem.network.cost, problem.indexed_penalty
     roots = problem.prize_numbers.tolist() if problem.root is None else [problem.root_number]
     passed = problem.prize == 0
     best, bound = math.inf if roots else run.offer(PrizeSteinerPlan(())), math.inf
@@ -62,7 +62,7 @@ def _submodular(problem: PrizeCollectingSteiner, run: Run, *, iterate: bool) -> 
             if (sunk := h.value(passed)) >= best:
                 break
             moats, stopped = grow_until_tight(graph, cost, h, root, passed)
-            best = min(best, run.offer(problem.plan_of(moats.tree)))
+            best = min(best, run.offer(problem.plan(moats.tree)))
             bound = min(bound, own := sunk + moats.dual)
             if problem.root is not None:
                 run.prove(min(bound, best))
@@ -70,6 +70,6 @@ def _submodular(problem: PrizeCollectingSteiner, run: Run, *, iterate: bool) -> 
             while iterate and own < best and (stopped != paid).any():
                 paid = stopped
                 moats, stopped = grow_until_tight(graph, cost, h, root, paid)
-                best = min(best, run.offer(problem.plan_of(moats.tree)))
+                best = min(best, run.offer(problem.plan(moats.tree)))
             passed[root] = True
     run.prove(min(bound, best))

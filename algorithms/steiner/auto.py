@@ -1,6 +1,7 @@
 """The best plan and bound for a Steiner tree problem."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.arrays import build_graph, per_arc
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.core.watchdog import OutOfTime
 from stochnet.models.methods import solve_core
+from stochnet.problems.network import Network
 from stochnet.problems.steiner import Steiner, SteinerPlan
 
 _WORK_BEFORE_MIP = 600_000
@@ -45,6 +48,19 @@ def auto(problem: Steiner, run: Run) -> None:
     if not run.finished:
         solve_core(problem, run, "cut", arcs=search.useful_arcs())
         search.prove(run.bound or 0.0)
+
+
+def best_tree(
+    network: Network, prices: Floats, terminals: list[int], run: Run, start: Mask | None = None
+) -> tuple[Mask, bool]:
+    """Return the best tree that `auto` finds at these prices, and whether it is proved optimal."""
+    problem = Steiner(network.merged(prices), [network.nodes.labels[t] for t in terminals])
+    own = run.subrun(problem)
+    if start is not None:
+        own.offer(problem.plan(start))
+    with suppress(OutOfTime):  # it has a tree before it first looks at the clock
+        auto(problem, own)
+    return network.edge_mask(own.plan.edges), own.proved
 
 
 class _Search:

@@ -20,7 +20,7 @@ def primal_dual(problem: Steiner, run: Run) -> SteinerPlan:
     )
     run.prove(dual)
     run.guarantee = 2.0
-    return SteinerPlan(network.labelled(tree))
+    return problem.plan(tree)
 
 
 def grow_moats(graph: Graph, cost: Floats, is_terminal: Mask) -> tuple[Mask, float]:

@@ -1,18 +1,16 @@
 """What a stochastic Steiner plan adds for a scenario that has just come about."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from stochnet.algorithms.steiner.auto import auto as best_tree
+from stochnet.algorithms.steiner.auto import best_tree
 from stochnet.core.errors import InfeasibleError, InputError, SolverError
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
-from stochnet.problems.network import Network
 from stochnet.problems.risk_bounds import RiskBounds
-from stochnet.problems.steiner import Steiner
 from stochnet.problems.stochastic_steiner import Scenario, StochasticSteiner, StochasticSteinerPlan
 
 
@@ -25,18 +23,11 @@ def recourse(
     alone = StochasticSteiner(network, problem.root, [certain(scenario)])
     alone.check_feasible()
     now = network.edge_mask(plan.first_stage)
-    prices = np.where(now, 0.0, alone.recourse_costs[0]).tolist()
-    edges = [(*edge, price) for edge, price in zip(network.edges, prices, strict=True)]
-    terminals = [problem.root, *alone.scenarios[0].terminals]
-    steiner = Steiner(Network(network.nodes.labels, edges), terminals)
-    own = run.subrun(steiner)
-    try:
-        best_tree(steiner, own)
-    except OutOfTime:
-        if own.plan is None:
-            raise
-    bought = network.labelled(network.edge_mask(own.plan.edges) & ~now)
-    return within_budget(Recourse(bought, own.value or 0.0, own.proved), alone.budgets)
+    prices = np.where(now, 0.0, alone.recourse_costs[0])
+    terminals = [problem.root_number, *alone.terminal_numbers[0].tolist()]
+    tree, optimal = best_tree(network, prices, terminals, run)
+    found = Recourse(network.labelled(tree & ~now), math.fsum(prices[tree]), optimal)
+    return within_budget(found, alone.budgets)
 
 
 def certain(scenario: Any) -> Any:

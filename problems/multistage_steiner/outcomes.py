@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, frozen
-from stochnet.core.errors import InfeasibleError, InputError, listing, located
+from stochnet.core.errors import InfeasibleError, InputError, TooLargeError, listing, located
 from stochnet.problems import checks
 from stochnet.problems.network import Nodes
 
 MOST_STAGES = 50
+MOST_OUTCOMES = 1_000_000
 
 
 class Outcome(NamedTuple):
@@ -51,6 +52,7 @@ class ScenarioTree:
 
     def __init__(self, outcomes: Any, nodes: Nodes) -> None:
         self._nodes = nodes
+        check_count(_count(outcomes, {}))
         today = Outcome(1.0, (), 1.0, _checked_branches(outcomes, nodes, ()))
         self.outcomes: list[Any] = []
         self.histories: list[History] = []
@@ -118,7 +120,7 @@ class ScenarioTree:
             self._add(child, (*history, child), self.lineage[number])
 
 
-class Sampler:
+class SampledFuture:
     """The user's ``sample(history, rng)``, whose every answer is checked."""
 
     def __init__(
@@ -153,7 +155,7 @@ class Sampler:
         return outcome
 
 
-def walk(future: ScenarioTree | Sampler, rng: np.random.Generator) -> Iterator[History]:
+def walk(future: ScenarioTree | SampledFuture, rng: np.random.Generator) -> Iterator[History]:
     """Draw one course of events, and yield the history at each later stage."""
     history: History = ()
     while not future.is_final(history):
@@ -164,6 +166,31 @@ def walk(future: ScenarioTree | Sampler, rng: np.random.Generator) -> Iterator[H
 def outcomes_to_json(outcomes: Iterable[Any]) -> tuple[dict[str, Any], ...]:
     written = (o._replace(outcomes=outcomes_to_json(o.outcomes) or None) for o in outcomes)
     return tuple({k: v for k, v in o._asdict().items() if v is not None} for o in written)
+
+
+def check_count(outcomes: int) -> None:
+    if outcomes > MOST_OUTCOMES:
+        raise TooLargeError(
+            f"the scenario tree would have more than {MOST_OUTCOMES:,} outcomes; "
+            "use a sampling function, with the method auto or boosted-sampling"
+        )
+
+
+def _count(branches: Any, known: dict[int, int], depth: int = 0) -> int:
+    """Count a tree's outcomes unchecked. A few lists, each used many times, can make a vast one."""
+    if not isinstance(branches, list | tuple) or depth > MOST_STAGES:
+        return 0
+    if id(branches) not in known:
+        known[id(branches)] = len(branches)  # in case it holds itself
+        below = map(_following, branches)
+        known[id(branches)] = len(branches) + sum(_count(x, known, depth + 1) for x in below)
+    return known[id(branches)]
+
+
+def _following(given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        given = dict(zip(Outcome._fields, given, strict=False))
+    return given.get("outcomes") if isinstance(given, Mapping) else None
 
 
 def _single_outcome(given: Any, nodes: Nodes) -> Outcome:

@@ -7,20 +7,30 @@ from typing import Any, Self
 
 import numpy as np
 
-from stochnet.core.errors import InputError, PlanError, UnsuitedError, listing, located
+from stochnet.core.arrays import Mask
+from stochnet.core.errors import (
+    InputError,
+    PlanError,
+    TooLargeError,
+    UnsuitedError,
+    listing,
+    located,
+)
 from stochnet.core.jsonable import check_keys
-from stochnet.core.problem import FrozenProblem
 from stochnet.core.sampling import Estimate, evaluation_rng
 from stochnet.problems import checks
 from stochnet.problems.multistage_steiner.outcomes import (
+    MOST_OUTCOMES,
     History,
     Outcome,
-    Sampler,
+    SampledFuture,
     ScenarioTree,
+    check_count,
     outcomes_to_json,
     walk,
 )
 from stochnet.problems.network import Edge, Network
+from stochnet.problems.network_problem import NetworkProblem
 
 
 @dataclass(frozen=True)
@@ -30,7 +40,7 @@ class MultistagePlan:
     """The edges bought in each outcome, depth first; or a function from a history to those."""
 
 
-class MultistageSteiner(FrozenProblem):
+class MultistageSteiner(NetworkProblem):
     """Buy edges in stages, as prices and needs are revealed, to join the terminals to the root.
 
     Give either `outcomes`, the `Outcome` objects of the second stage with those that follow them,
@@ -55,19 +65,20 @@ class MultistageSteiner(FrozenProblem):
         weight: str | None = "weight",
     ) -> None:
         self.network = network = Network.of(graph, weight)
-        self.edges = network.edges
         self.root = root
         self.root_number = network.nodes.number(root, "the root")
         self.samples = checks.count(samples, "samples")
         if self.samples < 2:
             raise InputError("a standard error needs at least 2 samples")
+        if self.samples > MOST_OUTCOMES:
+            raise TooLargeError(f"samples must be at most {MOST_OUTCOMES:,}, not {self.samples:,}")
         if (outcomes is None) == (sample is None):
             raise InputError("give either outcomes or a sampling function, and not both")
-        self.future: ScenarioTree | Sampler
+        self.future: ScenarioTree | SampledFuture
         if sample is not None:
             every_node = np.arange(len(network.nodes))
             apart = network.cut_off(range(len(self.edges)), self.root_number, every_node)
-            self.future = Sampler(sample, stages, max_inflation, network.nodes, apart)
+            self.future = SampledFuture(sample, stages, max_inflation, network.nodes, apart)
         elif stages is not None or max_inflation is not None:
             raise InputError("stages and max_inflation go with a sampling function only")
         else:
@@ -84,13 +95,15 @@ class MultistageSteiner(FrozenProblem):
             )
         return self.future
 
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the model."""
-        return self.network.edge_number(u, v)
+    def plan(self, bought: Mask) -> MultistagePlan:
+        """Return the plan whose purchases are the rows of `bought`, one for each listed outcome."""
+        first, *later = map(self.network.labelled, bought)
+        return MultistagePlan(first, tuple(later))
 
     def sampled(self, branches: int, seed: Any = 0) -> Self:
         """Return the problem on a drawn tree, in which `branches` outcomes follow each one."""
         rng, count = np.random.default_rng(seed), checks.count(branches, "branches")
+        check_count(sum(count**stage for stage in range(1, self.stages)))
 
         def after(history: History) -> list[Outcome]:
             if self.future.is_final(history):
@@ -138,10 +151,7 @@ class MultistageSteiner(FrozenProblem):
 
     def __repr__(self) -> str:
         future = f"{len(self.tree.leaves)} scenarios" if self.is_listed else "sampled"
-        return (
-            f"<multistage-steiner: {len(self.network.nodes)} nodes, {len(self.edges)} edges, "
-            f"{self.stages} stages, {future}>"
-        )
+        return self._summary(f"{self.stages} stages, {future}")
 
     def _exact(self, checked: MultistagePlan) -> float:
         tree, recourse = self.tree, checked.recourse
@@ -152,9 +162,10 @@ class MultistageSteiner(FrozenProblem):
         bought = [self.network.edge_numbers(checked.first_stage, "first_stage")]
         for o, edges in enumerate(recourse, 1):
             bought.append(self.network.edge_numbers(edges, f"recourse list {o}"))
+        pieces = self.network.pieces(bought[0])
         for leaf, terminals in tree.terminals.items():
-            owned = [edge for o in tree.lineage[leaf] for edge in bought[o]]
-            if apart := self.network.cut_off(owned, self.root_number, terminals):
+            owned = [edge for o in tree.lineage[leaf][1:] for edge in bought[o]]
+            if apart := self.network.cut_off(owned, self.root_number, terminals, pieces):
                 raise self._unjoined(tree.place(leaf), apart)
         paid = (math.fsum(self.network.cost[edges]) for edges in bought)
         return math.fsum(weight * cost for weight, cost in zip(tree.weight, paid, strict=True))
@@ -165,8 +176,9 @@ class MultistageSteiner(FrozenProblem):
         network = self.network
         first = network.edge_numbers(plan.first_stage, "first_stage")
         totals = np.full(self.samples, math.fsum(network.cost[first]))
+        pieces = network.pieces(first)
         for i in range(len(totals)):
-            owned, price, needed = list(first), 1.0, []
+            owned, price, needed = [], 1.0, []
             for history in walk(self.future, rng):
                 edges = network.edge_numbers(plan.recourse(history), f"stage {len(history) + 1}")
                 price *= history[-1].inflation
@@ -174,7 +186,7 @@ class MultistageSteiner(FrozenProblem):
                 owned += edges
                 needed += history[-1].terminals
             terminals = network.nodes.numbers(needed, "terminal")
-            if apart := network.cut_off(owned, self.root_number, terminals):
+            if apart := network.cut_off(owned, self.root_number, terminals, pieces):
                 raise self._unjoined(f"sample {i + 1}", apart)
         return Estimate.of(totals)
 

@@ -11,10 +11,10 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InfeasibleError, InputError, listing
 from stochnet.core.jsonable import check_keys
-from stochnet.core.problem import FrozenProblem
 from stochnet.core.sampling import EVALUATION_SAMPLES, Estimate, Independent
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
+from stochnet.problems.network_problem import NetworkProblem
 from stochnet.problems.stochastic_steiner import Scenario, StochasticSteiner
 
 _MOST_EXACT_STEPS = 2e8
@@ -28,7 +28,7 @@ class PredesignPlan:
     first_stage: tuple[Edge, ...]
 
 
-class SteinerPredesign(FrozenProblem):
+class SteinerPredesign(NetworkProblem):
     """Buy edges now, or later at `inflation` times their cost, to join active clients to the root.
 
     `clients` maps each node to its chance of being active, independently of the others. `graph` is
@@ -51,7 +51,6 @@ class SteinerPredesign(FrozenProblem):
         weight: str | None = "weight",
     ) -> None:
         self.network = Network.of(graph, weight)
-        self.edges = self.network.edges
         self.root = root
         self.root_number = self.network.nodes.number(root, "the root")
         self.inflation = checks.real(inflation, "the inflation")
@@ -62,17 +61,15 @@ class SteinerPredesign(FrozenProblem):
                 f"clients must map each node to its probability, not be a {type(clients).__name__}"
             )
         numbers = self.network.nodes.numbers(list(clients), "client")
-        chances = np.array([_chance(client, p) for client, p in clients.items()])
+        chances = np.array(
+            [checks.chance(p, f"the probability of client {v!r}") for v, p in clients.items()]
+        )
         self.clients = tuple(zip(clients, chances.tolist(), strict=True))
         matters = (chances > 0) & (numbers != self.root_number)
         self.client_numbers: Ints = frozen(numbers[matters])
-        """The clients that may need a path. `chances` and `activity` follow this order."""
-        self.chances: Floats = frozen(chances[matters])
-        self.activity = Independent(self.chances)
-
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the models."""
-        return self.network.edge_number(u, v)
+        """The clients that may need a path. `probabilities` and `activity` follow this order."""
+        self.probabilities: Floats = frozen(chances[matters])
+        self.activity = Independent(self.probabilities)
 
     def evaluate(self, plan: PredesignPlan | Mapping[str, Any]) -> float:
         return self.estimate(plan).value
@@ -107,9 +104,7 @@ class SteinerPredesign(FrozenProblem):
 
     def bought(self, plan: Any) -> Mask:
         """Return which edges a plan buys now."""
-        now = np.zeros(len(self.edges), dtype=np.bool_)
-        now[self.network.edge_numbers(self.as_plan(plan).first_stage, "first_stage")] = True
-        return now
+        return self.network.edge_mask(self.as_plan(plan).first_stage, "first_stage")
 
     def plan(self, now: Mask) -> PredesignPlan:
         return PredesignPlan(self.network.labelled(now))
@@ -137,7 +132,7 @@ class SteinerPredesign(FrozenProblem):
     @property
     def has_exact_recourse(self) -> bool:
         """Whether values assume the cheapest recourse: on a tree, or with few clients."""
-        k, n, m = len(self.chances), len(self.network.nodes), len(self.edges)
+        k, n, m = len(self.probabilities), len(self.network.nodes), len(self.edges)
         return self.is_tree or (k < 20 and 3**k * n + 2**k * 30 * (n + m) <= _MOST_EXACT_STEPS)
 
     @property
@@ -172,14 +167,4 @@ class SteinerPredesign(FrozenProblem):
         return cls(Network.from_json(data), data["root"], clients, data["inflation"])
 
     def __repr__(self) -> str:
-        return (
-            f"<steiner-predesign: {len(self.network.nodes)} nodes, {len(self.edges)} edges, "
-            f"{len(self.clients)} clients>"
-        )
-
-
-def _chance(client: Hashable, value: Any) -> float:
-    what = f"the probability of client {client!r}"
-    if (chance := checks.non_negative(value, what)) > 1:
-        raise InputError(f"{what} must be at most 1, but is {chance:g}")
-    return chance
+        return self._summary(f"{len(self.clients)} clients")

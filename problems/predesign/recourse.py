@@ -26,7 +26,10 @@ def use_on_tree(problem: SteinerPredesign) -> Floats:
     order = np.argsort(-hops)
     order = order[via[order] >= 0]
     parent, chances = np.full(graph.n_nodes, -1), np.zeros(graph.n_nodes)
-    parent[order], chances[problem.client_numbers] = graph.head[via[order] ^ 1], problem.chances
+    parent[order], chances[problem.client_numbers] = (
+        graph.head[via[order] ^ 1],
+        problem.probabilities,
+    )
     use = np.zeros(graph.n_edges)
     use[via[order] >> 1] = any_below(parent, order, chances)[order]
     return use

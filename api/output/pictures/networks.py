@@ -60,7 +60,7 @@ def steiner(view: View) -> Figure:
 
 @drawer(SteinerPredesign, variables=("first_stage",))
 def predesign(view: View) -> Figure:
-    clients = sized(_CLIENT, view.problem.client_numbers, view.problem.chances)
+    clients = sized(_CLIENT, view.problem.client_numbers, view.problem.probabilities)
     return _one_edge_set(view, NOW, "first_stage", [clients, root_of(view.problem)])
 
 
