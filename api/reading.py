@@ -62,7 +62,8 @@ def _detected(source: Source) -> Format:
         except InputError as error:  # a workbook is not text, but a later format may take it
             failure = error
     raise failure or InputError(
-        f"the content is in none of the known formats: {', '.join(formats)}"
+        f"the content is in none of the known formats: {', '.join(formats)}; "
+        "name one with --format to learn which line does not fit it"
     )
 
 

@@ -29,7 +29,9 @@ def from_two_stages(problem: StochasticSteiner, *, inflation: Any = None) -> Mul
         )
     factors = problem.recourse_costs.sum(axis=1) / (problem.network.cost.sum() or 1.0)
     outcomes = [
-        Outcome(s.probability, s.terminals, factor if s.inflation is None else s.inflation)
+        Outcome(
+            s.probability, s.terminals, factor if s.inflation is None else s.inflation, name=s.name
+        )
         for s, factor in zip(problem.scenarios, factors.tolist(), strict=True)
     ]
     return MultistageSteiner(problem.network, problem.root, outcomes)

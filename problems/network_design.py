@@ -54,7 +54,9 @@ class StochasticNetworkDesign(TwoStageNetwork):
         for k, scenario in enumerate(checks.items(scenarios, "scenarios"), 1):
             with located(f"scenario {k}"):
                 given.append(_checked(scenario))
-        bare = [Scenario(s.probability, list(s.terminals), s.inflation, s.costs) for s in given]
+        bare = [
+            s._replace(terminals=list(s.terminals), budget=None, unit_inflation=None) for s in given
+        ]
         self.steiner = steiner = StochasticSteiner(graph, root, bare, weight=weight)
         """The fixed costs alone, without budgets."""
         self.network = steiner.network

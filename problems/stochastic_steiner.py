@@ -28,7 +28,7 @@ class Scenario(NamedTuple):
 
     Give either `inflation`, a factor on today's costs, or `costs`: a mapping from ``(u, v)`` to
     the price, the name of an edge attribute, or one price per edge in the graph's order.
-    `budget` limits what is spent if this scenario comes true.
+    `budget` limits what is spent if this scenario comes true. `name` is shown in tables of the plan.
 
     Network design also takes `terminals` as a mapping from node to demand, and `unit_inflation`,
     a factor on today's price per unit of flow.
@@ -40,6 +40,7 @@ class Scenario(NamedTuple):
     costs: Mapping[Any, float] | Iterable[float] | str | None = None
     budget: float | None = None
     unit_inflation: float | None = None
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -194,7 +195,9 @@ class StochasticSteiner(TwoStageNetwork):
         given = checks.record(scenario, Scenario._fields[:2], Scenario._fields[2:])
         if given["unit_inflation"] is not None:
             raise InputError("unit_inflation belongs to the kind stochastic-network-design")
-        budget = checked_budget(given["budget"], "the budget")
+        budget, name = checked_budget(given["budget"], "the budget"), given["name"]
+        if not isinstance(name, str | None):
+            raise InputError(f"the name must be text, not {name!r}")
         probability = checks.non_negative(given["probability"], "the probability")
         numbers = self.network.nodes.numbers(given["terminals"], "terminal")
         terminals = tuple(self.network.nodes.labels[t] for t in numbers)
@@ -202,9 +205,10 @@ class StochasticSteiner(TwoStageNetwork):
             raise InputError("give either an inflation factor or per-edge costs, and not both")
         if given["costs"] is None:
             inflation = checks.non_negative(given["inflation"], "the inflation")
-            return Scenario(probability, terminals, inflation, budget=budget)
+            return Scenario(probability, terminals, inflation, budget=budget, name=name)
         costs = self.network.other_costs(given["costs"], graph)
-        return Scenario(probability, terminals, costs=tuple(costs.tolist()), budget=budget)
+        prices = tuple(costs.tolist())
+        return Scenario(probability, terminals, costs=prices, budget=budget, name=name)
 
     def _prices(self, scenario: Scenario) -> Floats:
         if scenario.inflation is None:
