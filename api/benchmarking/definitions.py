@@ -2,13 +2,14 @@
 
 import hashlib
 import inspect
-import marshal
 import pickle
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from types import CodeType
 from typing import Any, NamedTuple
 
 from stochnet.core import registry
@@ -66,20 +67,32 @@ class Definitions:
         return hashlib.sha256(b"".join(codes)).hexdigest() if codes else ""
 
     def _source(self, code: Any) -> bytes:
-        """The whole file, for the sake of the helpers in it. In a notebook, the definition."""
+        """The whole file, for the sake of the helpers in it. A notebook has no such file."""
         for plugin in self._plugins:
             if plugin.module == code.__module__:
                 return plugin.source
-        with suppress(OSError, TypeError):
-            return Path(inspect.getfile(code)).read_bytes()
-        with suppress(OSError, TypeError):
-            return inspect.getsource(code).encode()
-        compiled = getattr(code, "__code__", None)
-        return (
-            marshal.dumps((compiled.co_code, compiled.co_consts, compiled.co_names), 0)
-            if compiled
-            else b""
-        )
+        if file := getattr(sys.modules.get(code.__module__), "__file__", None):
+            with suppress(OSError):
+                return Path(file).read_bytes()
+        return repr(list(_reached(code, code.__module__, set()))).encode()
+
+
+def _reached(item: Any, module: str, seen: set[int]) -> Iterator[object]:
+    """Yield the bytecode and constants of `item`, and of all that it uses in `module`."""
+    if isinstance(item, str | int | float | bytes):
+        yield item
+    elif isinstance(item, tuple | frozenset):
+        for part in item if isinstance(item, tuple) else sorted(item, key=repr):
+            yield from _reached(part, module, seen)
+    elif isinstance(item, CodeType):
+        used = tuple(getattr(sys.modules.get(module), name, None) for name in item.co_names)
+        yield from _reached((item.co_code, item.co_names, item.co_consts, used), module, seen)
+    elif id(item) not in seen and getattr(item, "__module__", None) == module:
+        seen.add(id(item))
+        if inspect.isclass(item):
+            yield from _reached(tuple(vars(item).values()), module, seen)
+        elif inspect.isfunction(function := inspect.unwrap(item)):
+            yield from _reached((function.__code__, function.__defaults__), module, seen)
 
 
 def _registered() -> Iterator[_Definition]:
@@ -119,4 +132,7 @@ def _call(plugins: list[Plugin], definitions: list[bytes], call: bytes) -> Any:
     except (StochnetError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(fault) if (fault := fault_in_plugin(error)) else error  # noqa: B904
+        if (fault := fault_in_plugin(error)) is None:
+            raise
+        traceback.print_exc()  # for the row's output
+        raise InputError(fault) from None

@@ -78,6 +78,11 @@ class Row:
         return self.status in FAILURES
 
     @property
+    def slot(self) -> tuple[Any, ...]:
+        """A study has one row in each slot."""
+        return self.group, self.instance, self.label, self.seed
+
+    @property
     def place(self) -> str:
         """Where it stands in the study, for a message."""
         method = f", {self.label}" if self.label else ""

@@ -14,7 +14,7 @@ from stochnet.benchmarking.definitions import Definitions
 from stochnet.benchmarking.instances import Instance, Loaded, load
 from stochnet.benchmarking.known import KnownTable
 from stochnet.benchmarking.rows import Row
-from stochnet.benchmarking.runs import Planned, finished_row, plan_runs, unreadable_row
+from stochnet.benchmarking.runs import Planned, finished_row, plan_runs, told_apart, unreadable_row
 from stochnet.benchmarking.suite import Group, Suite
 from stochnet.core.errors import unknown_name
 from stochnet.core.workers import Job, Outcome, Workers
@@ -37,7 +37,7 @@ class Runner:
     def __post_init__(self) -> None:
         self._definitions = Definitions()
         self._done = {row.key: row for row in self.earlier if not (self.retry and row.failed)}
-        self._shown = {(row.group, row.instance, row.label, row.seed): row for row in self.earlier}
+        self._shown = {row.slot: row for row in self.earlier}
         self._planned: list[Planned] = []
         self._unreadable: list[Row] = []
         self.made = 0
@@ -62,17 +62,10 @@ class Runner:
                 loaded[n] = pickle.loads(outcome.pickled)
                 if outcome.output:
                     logging.getLogger("stochnet").warning(f"{wanted[n][1].name}: {outcome.output}")
-        for group in self.suite.groups:
-            own = [
-                (wanted[n][1], one)
-                for n in sorted(loaded)
-                if wanted[n][0] is group
-                for one in loaded[n]
-            ]
-            for source, instance in own:
-                self._planned += plan_runs(
-                    group, source, instance, self.overrides, self._definitions
-                )
+        for n in sorted(loaded):
+            for one in loaded[n]:
+                self._planned += plan_runs(*wanted[n], one, self.overrides, self._definitions)
+        self._planned = told_apart(self._planned)
         self._check_methods()
         self._unreadable = sorted(self._unreadable, key=lambda row: row.instance)
         for row in self._unreadable:
@@ -100,10 +93,10 @@ class Runner:
                 bar.update(len(sharing[key]))
 
     def _store(self, row: Row) -> None:
-        """Append `row`, unless the file already ends with it in its place."""
-        if self._shown.get(place := (row.group, row.instance, row.label, row.seed)) != row:
+        """Append `row`, unless the file already has it in its slot."""
+        if self._shown.get(row.slot) != row:
             self.append(row)
-            self._shown[place] = row
+            self._shown[row.slot] = row
 
     def _loading(self, group: Group, source: Instance, workers: Workers) -> Job:
         columns = group.known.columns if isinstance(group.known, KnownTable) else ()

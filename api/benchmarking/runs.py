@@ -5,7 +5,7 @@ import hashlib
 import json
 import math
 import pickle
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
@@ -83,6 +83,25 @@ def plan_runs(
                 time_limit=finite(settings["time_limit"]),
             )
             yield Planned(row, instance, settings)
+
+
+def told_apart(planned: Iterable[Planned]) -> list[Planned]:
+    """Number the instances that share a name in a group, and drop a run that is listed twice."""
+    namesakes: dict[tuple[str, str], list[str | None]] = {}
+    by_place: dict[tuple[Any, ...], Planned] = {}
+    for one in planned:
+        digests = namesakes.setdefault((one.row.group, one.row.instance), [])
+        if one.row.digest not in digests:
+            digests.append(one.row.digest)
+        if number := digests.index(one.row.digest):
+            name = f"{one.row.instance} ({number + 1})"
+            one = one._replace(row=dataclasses.replace(one.row, instance=name))
+        if by_place.setdefault(one.row.slot, one).row.key != one.row.key:
+            raise InputError(
+                f"{one.row.place} is listed twice, with other settings; "
+                "give each its own group or label"
+            )
+    return list(by_place.values())
 
 
 def finished_row(row: Row, outcome: Outcome) -> Row:

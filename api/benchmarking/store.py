@@ -33,7 +33,7 @@ def read_rows(path: PathLike) -> list[Row]:
     digests = {(row.group, row.instance): row.digest for row in rows}
     readable = {row.instance for row in rows if row.digest}
     latest = {
-        (row.group, row.instance, row.label, row.seed): row
+        row.slot: row
         for row in rows
         if row.digest == digests[row.group, row.instance]
         and (row.digest or row.instance not in readable)

@@ -131,6 +131,19 @@ def test_a_suite(picks, workers, monkeypatch):
     }
 
 
+def test_instances_of_one_name_keep_their_own_rows(picks, workers):
+    table = '[[instances]]\nmake = "pick.py:ladder"\nmethods = "first"\nflags.top = {}\n'
+    Path("s.toml").write_text(table.format(2) + table.format(3) + table.format(3))
+    sn.bench("s.toml", results="r.jsonl", executor=workers)
+    assert set(figures(sn.bench("r.jsonl"), "instance", "value")) == {
+        ("ladder", 2),
+        ("ladder (2)", 3),
+    }
+    Path("s.toml").write_text(table.format(2) * 2 + "time_limit = 1")
+    with pytest.raises(sn.InputError, match="ladder, first is listed twice"):
+        sn.bench("s.toml", executor=workers)
+
+
 def test_known_values_beside_the_files_are_used_unless_flags_change_the_problem(picks, workers):
     Path("data/expected.csv").write_text("file,value\na.json,4\n")
     with pytest.raises(sn.StudyError, match="3 of first beats the known optimal value 4"):

@@ -4,12 +4,15 @@ import csv
 import io
 import json
 import math
+import sys
+import types
 from pathlib import Path
 
 import pytest
 
 import stochnet as sn
 from stochnet.benchmarking import charts, store
+from stochnet.benchmarking.definitions import Definitions
 from stochnet.benchmarking.known import Known, read_known
 from stochnet.benchmarking.rows import Row
 
@@ -183,3 +186,17 @@ def test_bad_suites(picks, text, cause):
     Path("s.toml").write_text(text)
     with pytest.raises(sn.InputError, match=rf"s\.toml: .*{cause}"):
         sn.bench("s.toml")
+
+
+def test_a_notebooks_method_changes_with_the_helpers_that_it_uses(own_registry, monkeypatch):
+    monkeypatch.setitem(sys.modules, "notebook", notebook := types.ModuleType("notebook"))
+
+    def digest_after(cell):
+        exec(cell, vars(notebook))
+        sn.method(sn.Steiner, "mine")(notebook.mine)
+        return Definitions().digest("steiner", "mine")
+
+    first = digest_after("def mine(problem, run): return [helper(n) for n in range(3)]")
+    second = digest_after("def helper(n): return helper(n - STEP) if n else 0")
+    assert second == digest_after("unrelated = 1") != first
+    assert digest_after("STEP = 1") not in (first, second)
