@@ -47,15 +47,16 @@ def _from_anything(path: Any, format: str | None, kind: str | None, flags: dict[
         source = Source(path, flags.get("encoding"), flags.get("decimal"))
         if not source.content or source.content.isspace():
             raise InputError("the file is empty")
-        chosen = catalogue.formats()[format] if format else _detected(source)
+        chosen = catalogue.formats()[format] if format else _detected(source, flags)
         return _read(chosen, source, kind, flags)
 
 
-def _detected(source: Source) -> Format:
+def _detected(source: Source, flags: dict[str, Any]) -> Format:
     formats, failure = catalogue.formats(), None
     for candidate in sorted(formats.values(), key=lambda one: (one.last_resort, one.unmarked)):
         try:
-            if candidate.recognises(source):
+            shown = take_keywords({"flags": flags}, candidate.recognises)
+            if candidate.recognises(source, **shown):
                 return candidate
         except TooLargeError:
             raise
@@ -81,7 +82,9 @@ def _read(format: Format, source: Any, kind: str | None, flags: dict[str, Any]) 
     taken |= take_keywords(flags, format.read)
     flags.pop("encoding", None)
     flags.pop("decimal", None)
-    problem = format.read(source, **taken)
+    problem = format.read(source, **taken, **take_keywords({"kind": kind}, format.read))
+    if callable(problem):  # a bare network, for which the kind decides what else is needed
+        problem = problem(**take_keywords(flags, problem))
     if kind is not None and kind != problem.kind:
         recasts = catalogue.recasts(problem.kind)
         if kind not in recasts:

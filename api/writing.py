@@ -71,8 +71,9 @@ def write(
 ) -> None:
     """Write a problem as a JSON instance file, or a result or curve as a plan file, atomically.
 
-    The suffix chooses the format: ``.html`` is the report, which a comparison has too. A river's
-    plans also go to ``.csv``, ``.tsv``, ``.xlsx``, ``.geojson`` and ``.txt`` (OptiPass's layout).
+    The suffix chooses the format: ``.html`` is the report, which a comparison has too. Plans that
+    buy edges or repair barriers also go to ``.csv``, ``.tsv`` and ``.xlsx``, and the latter to
+    ``.geojson`` and ``.txt`` (OptiPass's layout).
     `problem` is needed only for a result that was built without one.
     """
     if isinstance(item, Comparison):
@@ -170,7 +171,7 @@ def _writer(path: PathLike, kind: str) -> Writer | None:
         return writer
     if suffix in _PAGES:
         return _REPORT
-    if writers or suffix in _NEVER_JSON:
+    if ".txt" in writers or suffix in _NEVER_JSON:  # where .txt is not JSON, no name is by default
         known = ", ".join(dict.fromkeys([".json", *writers, ".html"]))
         raise InputError(f"a {kind} plan cannot be written as {suffix}; use {known}")
     return None

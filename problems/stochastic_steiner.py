@@ -28,7 +28,7 @@ class Scenario(NamedTuple):
 
     Give either `inflation`, a factor on today's costs, or `costs`: a mapping from ``(u, v)`` to
     the price, the name of an edge attribute, or one price per edge in the graph's order.
-    `budget` limits what is spent if this scenario comes true. `name` is shown in tables of the plan.
+    `budget` limits what is spent if this scenario comes true. `name` is for the plan's tables.
 
     Network design also takes `terminals` as a mapping from node to demand, and `unit_inflation`,
     a factor on today's price per unit of flow.

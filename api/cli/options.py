@@ -74,8 +74,8 @@ writing = _stack(
         "--output",
         metavar="PLAN",
         multiple=True,
-        help="Write the plan as .json; for a river also .csv, .xlsx, .geojson or .txt (OptiPass). "
-        "Repeatable.",
+        help="Write the plan as .json; edges to buy or barriers also as .csv or .xlsx, and "
+        "barriers as .geojson or .txt (OptiPass). Repeatable.",
     ),
     report,
 )

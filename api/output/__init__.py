@@ -1,6 +1,7 @@
 """How results are shown and written, beyond the plain summary and JSON that every kind has.
 
 A family with more to offer has a module of its name here, which defines ``OUTPUTS``.
+The kinds that buy edges, of several families, share `purchases`.
 """
 
 import importlib
@@ -44,7 +45,10 @@ def outputs(kind: str) -> Outputs:
             name = f"{__name__}.{ancestor.__module__.split('.')[2]}"
             if importlib.util.find_spec(name):
                 return importlib.import_module(name).OUTPUTS
-    return Outputs()
+    from stochnet.output import purchases
+
+    buys_edges = registry.kinds().get(kind) in purchases.KINDS
+    return purchases.OUTPUTS if buys_edges else Outputs()
 
 
 def results_of(answer: Answer) -> list[Result]:
