@@ -17,7 +17,7 @@ def wait_and_see(problem: PreplanFlow, run: Run) -> None:
 def expected_demand(problem: PreplanFlow, run: Run) -> None:
     """Buy now a minimum-cost flow for the expected demand."""
     mean = problem.probabilities @ problem.demands / problem.probabilities.sum()
-    certain = PreplanFlow.from_json(problem.to_json() | {"scenarios": [(1.0, mean.tolist())]})
+    certain = problem.with_demands(mean)
     own = run.subrun(certain)
     with located("for the mean demand"):
         solve_with_fixed(certain, own, {"recourse": 0.0})

@@ -32,4 +32,4 @@ def wait_for_edges(problem: IndependentCover, run: Run) -> IndependentCoverPlan:
 @method(IndependentCover, "buy-everything")
 def cover_all_edges(problem: IndependentCover, run: Run) -> IndependentCoverPlan:
     """Buy now the best cover of every edge that may turn up."""
-    return problem.plan(least_cover(problem, run, problem.ends[problem.chances > 0])[0])
+    return problem.plan(least_cover(problem, run, problem.ends[problem.probabilities > 0])[0])

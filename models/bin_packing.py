@@ -27,6 +27,8 @@ def _arcs(row: Ints, room: int) -> Iterator[tuple[int, int]]:
         for _ in range(min(count, room // size) - 1):
             fresh = np.setdiff1d(fresh[fresh + 2 * size <= room] + size, tails)
             tails = np.union1d(tails, fresh)
+            if not len(fresh) or len(tails) > MOST_ARCS:  # the latter is refused by the caller
+                break
         yield from ((load, size) for load in tails.tolist())
         loads = np.union1d(loads, tails + size)
 
@@ -86,7 +88,13 @@ def _split(problem: PreplanBinPacking) -> Split:
     return Split(probabilities, lambda k: problem.over(rows[[k]]), join, most=rows.shape[1])
 
 
-@formulation(PreplanBinPacking, "arc-flow", decode=_decode, encode=_encode, split=_split)
+def _size(problem: PreplanBinPacking) -> int:
+    return 1 + len(problem.outcomes()[0]) + len(_all_arcs(problem))
+
+
+@formulation(
+    PreplanBinPacking, "arc-flow", decode=_decode, encode=_encode, size=_size, split=_split
+)
 def arc_flow_model(problem: PreplanBinPacking) -> Any:
     """Valério de Carvalho's arc flow, once for each outcome k. A bin is a path from load 0.
 

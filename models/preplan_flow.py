@@ -7,10 +7,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats
-from stochnet.core.errors import UnsuitedError
-from stochnet.models.formulation import Split, values_of
+from stochnet.core.errors import InfeasibleError, UnsuitedError
+from stochnet.core.run import Run
+from stochnet.core.watchdog import OutOfTime
+from stochnet.models.formulation import Split, find_formulation, values_of
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
+from stochnet.models.solver import Solver
 from stochnet.models.two_stage import add_two_stage_costs
 from stochnet.problems.preplan_flow import PreplanFlow, PreplanFlowPlan
 
@@ -55,12 +58,6 @@ def _check_range(problem: PreplanFlow) -> None:
         )
 
 
-def _plan(problem: PreplanFlow, now: Floats, later: Floats, flows: Floats) -> PreplanFlowPlan:
-    labelled = problem.network.labelled
-    routing = tuple(tuple(map(labelled, scenario)) for scenario in flows)
-    return PreplanFlowPlan(labelled(now), tuple(map(labelled, later)), routing)
-
-
 def _arrays(problem: PreplanFlow, plan: PreplanFlowPlan) -> tuple[Floats, Floats, Floats]:
     amounts = problem.network.amounts
     return (
@@ -70,16 +67,24 @@ def _arrays(problem: PreplanFlow, plan: PreplanFlowPlan) -> tuple[Floats, Floats
     )
 
 
-def _decode(problem: PreplanFlow, m: Any) -> PreplanFlowPlan:
-    n_arcs, (n_scenarios, n_commodities) = len(problem.arcs), problem.demands.shape
-    now, later = values_of(m.first_stage, n_arcs), values_of(m.recourse, (n_scenarios, n_arcs))
-    flows = values_of(m.flow, (n_scenarios, n_commodities, n_arcs))
+def _without_noise(problem: PreplanFlow, amounts: Floats) -> Floats:
+    return np.where(amounts > _NOISE * _amount_range(problem)[0], amounts, 0.0)
+
+
+def _flows_in(problem: PreplanFlow, m: Any) -> Floats:
+    flows = values_of(m.flow, (*problem.demands.shape, len(problem.arcs)))
     if not problem.network.lower.any():
         flows[problem.demands == 0] = 0.0
-    if problem.integer:
-        now, later = np.round(now), np.round(later)
-    noise = _NOISE * _amount_range(problem)[0]
-    return _plan(problem, *(np.where(x > noise, x, 0.0) for x in (now, later, flows)))
+    return _without_noise(problem, flows)
+
+
+def _decode(problem: PreplanFlow, m: Any) -> PreplanFlowPlan:
+    shape = len(problem.probabilities), len(problem.arcs)
+    now, later = (
+        _without_noise(problem, np.round(x) if problem.integer else x)
+        for x in (values_of(m.first_stage, shape[1]), values_of(m.recourse, shape))
+    )
+    return problem.plan(now, later, _flows_in(problem, m))
 
 
 def _encode(problem: PreplanFlow, m: Any, plan: PreplanFlowPlan) -> Iterator[tuple[Any, float]]:
@@ -89,37 +94,39 @@ def _encode(problem: PreplanFlow, m: Any, plan: PreplanFlowPlan) -> Iterator[tup
         yield from zip(variables.values(), amounts.ravel().tolist(), strict=True)
 
 
+def capacity_for(problem: PreplanFlow, load: Floats) -> Floats:
+    """Return what must be bought to carry `load`."""
+    return np.ceil(load * (1 - 1e-9)) if problem.integer else load
+
+
 def _tidy(problem: PreplanFlow, plan: PreplanFlowPlan) -> PreplanFlowPlan:
     """Give back capacity that no flow uses, which a solver may take on arcs that cost nothing."""
     now, later, flows = _arrays(problem, plan)
-    load = flows.sum(axis=1)
-    if problem.integer:
-        load = np.ceil(load * (1 - 1e-9))
+    load = capacity_for(problem, flows.sum(axis=1))
     now = np.minimum(now, load.max(axis=0))
-    return _plan(problem, now, np.minimum(later, load - now), flows)
+    return problem.plan(now, np.minimum(later, load - now), flows)
 
 
-def _size(problem: PreplanFlow) -> int:
-    return len(problem.arcs) * (problem.demands.size + len(problem.probabilities))
+def model_size(problem: PreplanFlow) -> int:
+    return len(problem.arcs) * (problem.demands.size + len(problem.probabilities) + 1)
 
 
 def _split(problem: PreplanFlow) -> Split:
     _check_range(problem)
-    data, needed = problem.to_json(), _all_flow(problem)
-
-    def alone(k: int) -> PreplanFlow:
-        return PreplanFlow.from_json(data | {"scenarios": [(1.0, problem.demands[k].tolist())]})
+    needed = _all_flow(problem)
 
     def join(now: Floats, plans: Iterable[PreplanFlowPlan]) -> PreplanFlowPlan:
         later, flows = zip(*((plan.recourse[0], plan.flows[0]) for plan in plans), strict=True)
         return PreplanFlowPlan(problem.network.labelled(now), later, flows)
 
     most = np.minimum(problem.capacity, np.ceil(needed) if problem.integer else needed)
-    return Split(problem.probabilities, alone, join, most)
+    return Split(
+        problem.probabilities, lambda k: problem.with_demands(problem.demands[k]), join, most
+    )
 
 
 @formulation(
-    PreplanFlow, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=_size, split=_split
+    PreplanFlow, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=model_size, split=_split
 )
 def flow_model(problem: PreplanFlow) -> Any:
     """Minkoff's linear program (§3.3), with a penalty per arc and several commodities.
@@ -167,3 +174,20 @@ def flow_model(problem: PreplanFlow) -> Any:
         return sum(m.flow[k, c, a] for c in m.commodities) >= float(network.lower[a])
 
     return m
+
+
+def cheapest_flows(
+    problem: PreplanFlow, run: Run, demands: Floats, now: Floats | None = None
+) -> tuple[Floats, float]:
+    """Solve the LP for certain `demands`, after buying `now` if given; return flows and cost."""
+    certain = problem.with_demands(demands)
+    own = run.subrun(certain)
+    m = find_formulation(certain, "flow").model(certain, own)
+    for a, amount in enumerate(() if now is None else now.tolist()):
+        m.first_stage[a].fix(amount, skip_validation=True)
+    solution = Solver(m, own, relax=True).solve()
+    if solution.ending == "infeasible":
+        raise InfeasibleError("no plan exists")
+    if solution.ending != "optimal" or solution.objective is None:
+        raise OutOfTime
+    return _flows_in(certain, m)[0], solution.objective

@@ -7,6 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats, Ints, Mask
+from stochnet.core.compiled import kernel
+from stochnet.core.graphs.arrays import Graph, build_graph
 from stochnet.core.sampling import Independent
 from stochnet.models.formulation import Split, values_of
 from stochnet.models.methods import formulation
@@ -20,23 +22,25 @@ from stochnet.problems.preplan_vertex_cover import (
 )
 
 
-def minimal_cover(edges: Ints, cover: Mask, order: Ints) -> Mask:
-    """Drop from `cover` each node in `order` whose neighbours all stay in it."""
-    cover = cover.copy()
-    both_ways = np.vstack([edges, edges[:, ::-1]])
-    tails, heads = both_ways[np.argsort(both_ways[:, 0], kind="stable")].T
-    start = np.searchsorted(tails, np.arange(len(cover) + 1))
-    for node in order[cover[order]].tolist():
-        cover[node] = False
-        cover[node] = not cover[heads[start[node] : start[node + 1]]].all()
-    return cover
-
-
 def covers_used(problem: PreplanVertexCover, now: Mask, later: Mask) -> Mask:
     """Return the nodes that each scenario needs, giving up dear recourse first."""
     order = np.argsort(np.where(now, 1.0, -problem.cost), kind="stable")
-    pairs = zip(problem.scenario_edges, later, strict=True)
-    return np.array([minimal_cover(edges, now | own, order) for edges, own in pairs])
+    used = now | later
+    for edges, cover in zip(problem.scenario_edges, used, strict=True):
+        _drop_needless(build_graph(len(now), edges), cover, order)
+    return used
+
+
+@kernel
+def _drop_needless(graph: Graph, cover: Mask, order: Ints) -> None:
+    """Drop from `cover` each node in `order` whose neighbours all stay in it."""
+    start, arcs, head = graph
+    for node in order:
+        if cover[node]:
+            cover[node] = False
+            for i in range(start[node], start[node + 1]):
+                if not cover[head[arcs[i]]]:
+                    cover[node] = True
 
 
 def _tidy(problem: PreplanVertexCover, plan: PreplanVertexCoverPlan) -> PreplanVertexCoverPlan:
@@ -57,7 +61,7 @@ def _encode(
 
 
 def _size(problem: PreplanVertexCover) -> int:
-    return problem.recourse_costs.size
+    return problem.recourse_costs.size + len(problem.nodes)
 
 
 def _split(problem: PreplanVertexCover) -> Split:
@@ -109,7 +113,7 @@ def cover_model(problem: PreplanVertexCover) -> Any:
 
 
 def _listed(problem: IndependentCover) -> PreplanVertexCover:
-    return PreplanVertexCover.of_outcomes(problem, *Independent(problem.chances).outcomes())
+    return PreplanVertexCover.of_outcomes(problem, *Independent(problem.probabilities).outcomes())
 
 
 def _decode_first_stage(problem: IndependentCover, m: Any) -> IndependentCoverPlan:
@@ -121,17 +125,20 @@ def _encode_outcomes(
 ) -> Iterator[tuple[Any, float]]:
     now = problem.bought(plan)
     bare = ~now[problem.ends].any(axis=1)
-    _, outcomes = Independent(problem.chances).outcomes()
+    _, outcomes = Independent(problem.probabilities).outcomes()
     later = [covers.cover(problem.ends[active & bare], problem.cost)[0] for active in outcomes]
     return stage_values(m, now, np.array(later))
 
 
 def _outcomes_size(problem: IndependentCover) -> int:
-    return Independent(problem.chances).outcomes()[0].size * len(problem.nodes)
+    """The rows of certain edges count too, as there may be far more of them."""
+    uncertain = Independent(problem.probabilities).uncertain
+    count = len(Independent(problem.probabilities[uncertain]).outcomes(instead="auto")[0])
+    return (count + 1) * max(len(problem.nodes), np.count_nonzero(problem.probabilities))
 
 
 def _split_outcomes(problem: IndependentCover) -> Split:
-    probabilities, outcomes = Independent(problem.chances).outcomes()
+    probabilities, outcomes = Independent(problem.probabilities).outcomes()
     return Split(
         probabilities,
         alone=lambda k: PreplanVertexCover.of_outcomes(problem, np.ones(1), outcomes[[k]]),

@@ -104,6 +104,6 @@ def assignment_model(problem: SubmodularCover, allowed: Sequence[Mask] | None = 
         add_set_cost(block, h, [m.assigned[i, e] for e in offered[i]])
 
     fixed = linear_sum(problem.fixed_costs[list(m.fixed_sets)], m.used.values())
-    m.total_cost = pyo.Expression(expr=fixed + pyo.quicksum(b.cost for b in m.price.values()))
-    m.objective = pyo.Objective(expr=m.total_cost)
+    m.cost = pyo.Expression(expr=fixed + pyo.quicksum(b.cost for b in m.price.values()))
+    m.objective = pyo.Objective(expr=m.cost)
     return m

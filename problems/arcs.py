@@ -70,26 +70,35 @@ class Arcs(Placed):
         return parallel[key]
 
     def labelled(self, amounts: Floats) -> Amounts:
+        arcs = (amounts > 0).nonzero()[0]
         return tuple(
-            (*self.pairs[a], float(amounts[a]), *([self._keys[a]] if self._keys[a] else []))
-            for a in np.flatnonzero(amounts > 0).tolist()
+            (*self.pairs[a], x, self._keys[a]) if self._keys[a] else (*self.pairs[a], x)
+            for a, x in zip(arcs.tolist(), amounts[arcs].astype(float).tolist(), strict=True)
         )
 
     def amounts(self, entries: Any, what: str) -> Floats:
         """Return one part of a plan as an amount per arc, or raise `PlanError`."""
-        amounts = np.full(len(self), np.nan)
+        found: dict[int, float] = {}
         try:
             for entry in checks.items(entries, "it"):
-                given = checks.record(entry, ["tail", "head", "amount"], ["key"])
-                a = self.number(given["tail"], given["head"], given["key"] or 0)
-                if not np.isnan(amounts[a]):
+                a, amount = self._entry(entry)
+                if a in found:
                     raise InputError(f"the arc {self.pairs[a]!r} is listed twice")
-                amounts[a] = checks.non_negative(
-                    given["amount"], f"the amount on arc {self.pairs[a]!r}"
-                )
+                found[a] = amount
         except InputError as error:
             raise PlanError(f"{what}: {error}") from None
-        return np.nan_to_num(amounts)
+        amounts = np.zeros(len(self))
+        amounts[list(found)] = list(found.values())
+        return amounts
+
+    def _entry(self, entry: Any) -> tuple[int, float]:
+        """A plan may hold millions, so the usual ones skip the general checks."""
+        is_usual = type(entry) is tuple and len(entry) == 3 and type(entry[2]) is float
+        if is_usual and 0 <= entry[2] <= checks.LARGEST_NUMBER:
+            return self.number(entry[0], entry[1]), entry[2]
+        u, v, amount, key = checks.record(entry, ["tail", "head", "amount"], ["key"]).values()
+        a = self.number(u, v, key or 0)
+        return a, checks.non_negative(amount, f"the amount on arc {self.pairs[a]!r}")
 
 
 def _checked_numbers(arc: dict[str, Any]) -> list[float]:

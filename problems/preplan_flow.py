@@ -25,6 +25,8 @@ from stochnet.problems.arcs import Amounts, Arcs
 from stochnet.problems.positions import placed
 
 MOST_SCENARIOS = 100_000
+MOST_SUPPLIES = 50_000_000
+"""Commodities × nodes."""
 
 _TOLERANCE = 1e-6
 
@@ -83,7 +85,13 @@ class PreplanFlow(FrozenProblem):
         )
 
         supplies, probabilities, demands = [], [], []
-        for c, commodity in enumerate(checks.items(commodities, "commodities"), 1):
+        commodities = checks.items(commodities, "commodities")
+        if (size := len(commodities) * len(network.nodes)) > MOST_SUPPLIES:
+            raise TooLargeError(
+                f"commodities × nodes is {size:,}, and the limit is {MOST_SUPPLIES:,}; "
+                "merge commodities whose demands move together"
+            )
+        for c, commodity in enumerate(commodities, 1):
             with located(f"commodity {c}"):
                 supplies.append(self._supply(commodity))
         if not supplies:
@@ -115,6 +123,24 @@ class PreplanFlow(FrozenProblem):
         """Return the position of an arc in `arcs`, which is its index in the model."""
         return self.network.number(u, v, key)
 
+    def node_index(self, node: Hashable) -> int:
+        """Return the position of a node, which is its index in the model."""
+        return self.network.nodes.number(node)
+
+    def with_demands(self, demands: Any) -> Self:
+        """Return the problem in which these demands, one per commodity, are certain."""
+        commodities = map(dict, self._labelled_supplies())
+        scenarios = [(1.0, demands)]
+        return type(self)(
+            self.network, commodities, scenarios, self.inflation, integer=self.integer
+        )
+
+    def plan(self, now: Floats, later: Floats, flows: Iterable[Floats]) -> PreplanFlowPlan:
+        """Label amounts by arc; `later` has a row per scenario, and `flows` a table."""
+        labelled = self.network.labelled
+        routing = tuple(tuple(map(labelled, scenario)) for scenario in flows)
+        return PreplanFlowPlan(labelled(now), tuple(map(labelled, later)), routing)
+
     def evaluate(self, plan: PreplanFlowPlan | Mapping[str, Any]) -> float:
         checked, count = self.as_plan(plan), len(self.probabilities)
         now = self._purchase(checked.first_stage, "first_stage")
@@ -125,7 +151,9 @@ class PreplanFlow(FrozenProblem):
             with located(f"scenario {k + 1}"):
                 later = self._purchase(recourse[k], "recourse")
                 self._check_routing(flows[k], self.demands[k], now + later)
-            costs.append(self.probabilities[k] * math.fsum(self.recourse_costs * later))
+            costs.append(
+                self.probabilities[k] * math.fsum((self.recourse_costs * later)[later > 0])
+            )
         return math.fsum(costs)
 
     def check_feasible(self) -> None:
@@ -161,12 +189,8 @@ class PreplanFlow(FrozenProblem):
         return placed(changed, self.network.positions)
 
     def to_json(self) -> dict[str, Any]:
-        labels = self.network.nodes.labels
         return self.network.to_json() | {
-            "commodities": [
-                {"supplies": [(labels[v], supply[v]) for v in np.flatnonzero(supply)]}
-                for supply in self.supplies
-            ],
+            "commodities": [{"supplies": pairs} for pairs in self._labelled_supplies()],
             "scenarios": [
                 {"probability": probability, "demands": demands}
                 for probability, demands in zip(
@@ -196,6 +220,10 @@ class PreplanFlow(FrozenProblem):
             f"<preplan-flow: {len(self.network.nodes)} nodes, {len(self.arcs)} arcs, "
             f"{len(self.supplies)} commodities, {len(self.probabilities)} scenarios>"
         )
+
+    def _labelled_supplies(self) -> list[list[tuple[Hashable, float]]]:
+        labels = self.network.nodes.labels
+        return [[(labels[v], row[v]) for v in np.flatnonzero(row)] for row in self.supplies]
 
     def _supply(self, commodity: Any) -> Floats:
         nodes = self.network.nodes

@@ -16,6 +16,7 @@ from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime
 from stochnet.models.methods import mip
+from stochnet.problems import checks
 from stochnet.problems.bin_packing import BinPackingPlan, PreplanBinPacking
 from stochnet.problems.bin_packing.items import IndependentItems
 from stochnet.problems.bin_packing.packing import bin_counts, bins_of
@@ -54,6 +55,12 @@ def saa(
     executor: Any = None,
 ) -> None:
     """Sample average approximation: the threshold on several samples, and a statistical bound."""
+    width = problem.items.draw(np.random.default_rng(run.seed), 1).size
+    if (size := checks.count(samples, "samples") * max(width, 10)) > _MOST_CELLS:
+        raise TooLargeError(
+            f"a sample would hold about {size:,} items, and the limit is {_MOST_CELLS:,}; "
+            "take fewer samples, or use the method sampled-threshold or auto"
+        )
     sampler = Sampler(_draw, _bound_and_pack, _lift)
     sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
 

@@ -11,6 +11,7 @@ from stochnet.core.run import Run
 from stochnet.problems import checks
 from stochnet.problems.bin_packing import RULES, BinPackingPlan, PreplanBinPacking
 from stochnet.problems.bin_packing.packing import bin_counts
+from stochnet.problems.bin_packing.problem import samples_to_value
 
 MOST_SAMPLES = 100_000_000
 
@@ -78,7 +79,7 @@ def sampled_purchase(
             tally = np.pad(tally, (0, len(found) - len(tally))) + found
             cells += rows.size
             spent = run.elapsed - started
-            to_value = spent * problem.evaluation_samples(rows.shape[1]) / tally.sum()
+            to_value = spent * samples_to_value(rows.shape[1]) / tally.sum()
             if cells > most_cells or run.remaining <= min(to_value, spent):
                 break
     except KeyboardInterrupt:

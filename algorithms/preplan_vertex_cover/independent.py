@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from stochnet.algorithms.preplan_vertex_cover import listed
+from stochnet.algorithms.preplan_vertex_cover.bounds import dual_bound
 from stochnet.algorithms.preplan_vertex_cover.k_matching import recourse_factor
-from stochnet.algorithms.preplan_vertex_cover.search import annealed, dual_bound, polished
+from stochnet.algorithms.preplan_vertex_cover.search import annealed, polished
 from stochnet.algorithms.preplan_vertex_cover.subsets import all_pieces, subset_dp
 from stochnet.algorithms.sample_average import Sampler, best_of, sample_average
 from stochnet.core.errors import TooLargeError
@@ -31,11 +32,11 @@ _MOST_NODES_FOR_MIP = 30
 
 
 def _scenario_size(problem: IndependentCover) -> float:
-    return len(problem.nodes) + float(problem.chances.sum())
+    return len(problem.nodes) + float(problem.probabilities.sum())
 
 
 def _draw(problem: IndependentCover, rng: np.random.Generator, count: int) -> PreplanVertexCover:
-    outcomes = Independent(problem.chances).draw(rng, count)
+    outcomes = Independent(problem.probabilities).draw(rng, count)
     return PreplanVertexCover.of_outcomes(problem, *merged(outcomes))
 
 

@@ -21,13 +21,13 @@ def k_matching(problem: IndependentCover, run: Run) -> IndependentCoverPlan:
 
     Below an inflation of 3 nothing is bought. Linear time.
     """
-    if len(set(problem.chances.tolist())) > 1:
+    if len(set(problem.probabilities.tolist())) > 1:
         raise UnsuitedError("k-matching needs one probability for all edges; auto does not")
     inflation, now = problem.inflation, np.zeros(len(problem.nodes), np.bool_)
-    if inflation < _WORTH_PLANNING or not problem.chances.any():
+    if inflation < _WORTH_PLANNING or not problem.probabilities.any():
         run.guarantee = max(1.0, inflation) * recourse_factor(problem, run, now)
         return problem.plan(now)
-    k = run.details["k"] = degree_threshold(float(problem.chances[0]), inflation)
+    k = run.details["k"] = degree_threshold(float(problem.probabilities[0]), inflation)
     now = tight_nodes(len(now), problem.ends, k)
     if np.ptp(problem.cost[problem.ends]) or not np.ptp(problem.ends, axis=1).all():
         run.note("no guarantee: it is proved for nodes of equal weight, and no loops")

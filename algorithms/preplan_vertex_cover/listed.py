@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from stochnet.algorithms.preplan_vertex_cover.bounds import matching_bound
 from stochnet.core.arrays import Mask
+from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
+from stochnet.core.watchdog import watchdog
 from stochnet.models.formulation import array_of
 from stochnet.models.methods import mip, solve_relaxation
 from stochnet.models.preplan_vertex_cover import covers_used
@@ -13,6 +16,8 @@ from stochnet.problems.preplan_vertex_cover import PreplanVertexCover, PreplanVe
 
 QUARTER = 0.25 - 1e-6
 FACTOR = 4.0
+
+_QUICK_LP = 20_000
 
 
 @method(PreplanVertexCover, "lp-rounding")
@@ -31,7 +36,11 @@ def lp_rounding(
 @method(PreplanVertexCover, "auto")
 def auto(problem: PreplanVertexCover, run: Run) -> None:
     """LP rounding, improved by the threshold property, as a start for the MIP."""
-    round_and_improve(problem, run)
+    try:
+        round_and_improve(problem, run)
+    except TooLargeError:
+        run.note("the model is too large, so the bound is from a matching in each scenario")
+        return
     if not run.finished:
         mip(problem, run, start=run.plan)
 
@@ -39,6 +48,9 @@ def auto(problem: PreplanVertexCover, run: Run) -> None:
 def round_and_improve(problem: PreplanVertexCover, run: Run) -> None:
     everything = np.ones(problem.recourse_costs.shape, dtype=np.bool_)
     improve(problem, run, ~everything[0], everything)
+    if everything.size > _QUICK_LP:
+        with watchdog(run):
+            run.prove(matching_bound(problem))
     improve(problem, run, *_rounded(problem, solve_relaxation(problem, run)))
     run.guarantee = FACTOR
 

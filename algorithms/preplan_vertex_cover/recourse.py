@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from stochnet.core.arrays import Ints, Mask
-from stochnet.core.errors import InputError
+from stochnet.core.errors import TooLargeError
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.models.methods import mip
 from stochnet.problems import checks
 from stochnet.problems.preplan_vertex_cover import IndependentCover, PreplanVertexCover
@@ -25,10 +25,8 @@ def recourse(
 ) -> Recourse:
     """`scenario` is a list of edges."""
     if inflation is None:
-        factors = getattr(problem, "inflations", None)
-        if factors is not None and np.ptp(factors):
-            raise InputError("the scenarios' inflations differ; give this one's as inflation=")
-        inflation = problem.inflation if factors is None else factors[0]
+        is_listed = isinstance(problem, PreplanVertexCover)
+        inflation = problem.common_inflation() if is_listed else problem.inflation
     inflation = checks.non_negative(inflation, "the inflation")
     ends = problem.edge_numbers(scenario)
     now = problem.node_mask(plan.first_stage, "first_stage")
@@ -41,11 +39,15 @@ def least_cover(problem: PricedNodes, run: Run, ends: Ints) -> tuple[Mask, bool]
     chosen, optimal = cover(ends, problem.cost)
     if optimal:
         return chosen, True
-    certain = PreplanVertexCover(problem.weights, [(1.0, problem.labelled(ends))], 2.0)
+    try:
+        with watchdog(run):
+            certain = PreplanVertexCover(problem.weights, [(1.0, problem.labelled(ends))], 2.0)
+    except OutOfTime:
+        return chosen, False
     own = run.subrun(certain)
     own.offer(certain.plan(chosen, np.zeros((1, len(chosen)), np.bool_)))
     try:
-        with suppress(OutOfTime):
+        with suppress(OutOfTime, TooLargeError):
             mip(certain, own, start=own.plan)
     except KeyboardInterrupt:
         run.interrupt()

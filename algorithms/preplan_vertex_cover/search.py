@@ -1,4 +1,4 @@
-"""A first stage and a certain bound for independent edges, on graphs of any size."""
+"""A first stage for independent edges, on graphs of any size."""
 
 from collections.abc import Iterator
 
@@ -16,34 +16,7 @@ _ANNEALING_WORK = 100_000_000
 _MOST_SWEEPS = 4000
 _TEMPERATURES = np.geomspace(0.35, 0.02, 20)
 _NEARBY_EDGES = 40
-_NEARBY_SAMPLES = 1000
-_FILLING_ROUNDS = 30
-
-
-def dual_bound(problem: IndependentCover) -> float:
-    """Return the better of two feasible solutions of the LP's dual, neither of which is listed.
-
-    In one, an active edge pays its share of a fractional matching. In the other it pays λ·weight
-    over 1 + the active edges beside it, whose mean Jensen's inequality bounds, scaled down to fit.
-    """
-    ends, chances, cost = problem.ends, problem.chances, problem.cost
-    cheaper = cost[ends].min(axis=1)
-    load = np.bincount(ends.ravel(), chances.repeat(2), len(cost))
-    beside = load[ends].sum(axis=1) - 2 * chances
-    shares = _fill(ends, cost, np.where(chances > 0, cheaper, 0.0))
-    crowded = _fill(ends, cost, problem.inflation * chances * cheaper / (1 + beside))
-    return float(max(shares @ np.minimum(1, problem.inflation * chances), crowded.sum()))
-
-
-def _fill(ends: Ints, room: Floats, caps: Floats) -> Floats:
-    """Raise amounts on the edges evenly, within their caps and the room at their ends."""
-    amounts = np.zeros(len(ends))
-    for _ in range(_FILLING_ROUNDS):
-        slack = (room - np.bincount(ends.ravel(), amounts.repeat(2), len(room))).clip(min=0)
-        rising = (amounts < caps) & (slack > 1e-9 * room)[ends].all(axis=1)
-        share = slack / np.bincount(ends[rising].ravel(), minlength=len(room)).clip(min=1)
-        amounts = np.minimum(caps, amounts + rising * share[ends].min(axis=1))
-    return amounts
+_NEARBY_SAMPLES, _NEARBY_CELLS = 1000, 500_000
 
 
 def annealed(problem: IndependentCover, run: Run) -> Iterator[Mask]:
@@ -52,7 +25,7 @@ def annealed(problem: IndependentCover, run: Run) -> Iterator[Mask]:
     That is λ·p times its cheaper end, at several discounts, since edges share their cover.
     """
     ends, n = problem.ends, len(problem.nodes)
-    prices = problem.inflation * problem.chances * problem.cost[ends].min(axis=1)
+    prices = problem.inflation * problem.probabilities * problem.cost[ends].min(axis=1)
     pairs = sparse.csr_array((prices, tuple(ends.T)), shape=(n, n))
     pairs = (pairs + pairs.T).tocsr()
     start, head = pairs.indptr.astype(np.int64), pairs.indices.astype(np.int64)
@@ -98,9 +71,10 @@ def polished(problem: IndependentCover, run: Run, now: Mask, rounds: int = 3) ->
             was, now[v] = now[v], False
             edges = _nearby(near, now, v)
             own = (problem.ends[edges] == v).any(axis=1)
-            if problem.inflation * (1 - np.prod(1 - problem.chances[edges[own]])) <= 1:
+            if problem.inflation * (1 - np.prod(1 - problem.probabilities[edges[own]])) <= 1:
                 continue  # the threshold property
-            active = Independent(problem.chances[edges]).draw(run.rng, _NEARBY_SAMPLES)
+            samples = min(_NEARBY_SAMPLES, 4 + _NEARBY_CELLS // len(edges))
+            active = Independent(problem.probabilities[edges]).draw(run.rng, samples)
             saved = problem.later_costs(edges, active) - problem.later_costs(edges, active & ~own)
             gain, doubt = saved.mean() - problem.cost[v], saved.std() / np.sqrt(len(saved))
             now[v] = was if abs(gain) <= doubt else gain > 0
@@ -114,7 +88,7 @@ def _nearby(near: list[list[tuple[int, int]]], now: Mask, start: int) -> Ints:
     edges: set[int] = set()
     queue, seen = [start], {start}
     for u in queue:
-        for e, v in near[u]:
+        for e, v in near[u] if u == start else near[u][:_NEARBY_EDGES]:
             if not now[v]:
                 edges.add(e)
                 if v not in seen:

@@ -12,7 +12,7 @@ from stochnet.problems.preplan_vertex_cover.independent import MOST_LISTED_EDGES
 
 
 def all_pieces(problem: IndependentCover) -> list[Ints]:
-    return problem.pieces(np.flatnonzero(problem.chances))
+    return problem.pieces(np.flatnonzero(problem.probabilities))
 
 
 @method(IndependentCover, "subset-dp")
@@ -45,7 +45,7 @@ def _solve_piece(problem: IndependentCover, edges: Ints) -> tuple[list[int], flo
         sets = np.arange(1 << e, 2 << e)
         cover[sets] = np.minimum(*(problem.cost[v] + cover[sets & ~incident[v]] for v in pair))
     expected = cover.copy()
-    for e, chance in enumerate(problem.chances[edges].tolist()):
+    for e, chance in enumerate(problem.probabilities[edges].tolist()):
         halves = expected.reshape(-1, 2, 1 << e)
         halves[:, 1] = chance * halves[:, 1] + (1 - chance) * halves[:, 0]
     totals = cover + problem.inflation * expected[::-1]

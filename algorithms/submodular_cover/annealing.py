@@ -18,7 +18,9 @@ from stochnet.problems.submodular_cover import SubmodularCover
 _TABLE = 256
 _HOT, _COLD = 0.25, 0.02
 """Temperatures, as shares of what a used set costs on average."""
-_WORK_PER_CALL = 3_000_000
+_WORK_PER_CALL, _LONGEST_MOVE = 3_000_000, 100_000_000
+_MOST_SETS = 200_000
+"""Each has a table of 2 kB."""
 _FEWEST_SWEEPS, _MOST_SWEEPS = 1, 300
 
 
@@ -41,9 +43,20 @@ class _State(NamedTuple):
 
 
 def applies(problem: SubmodularCover) -> bool:
-    return bool(np.isnan(problem.fixed_costs).any()) and all(
-        isinstance(h, IndexedConcave | IndexedAdditive) for h in problem.functions
+    """Whether the costs suit, the tables fit, and one move is short enough to be left to run."""
+    return (
+        len(problem.sets) <= _MOST_SETS
+        and _work_per_move(problem).max(initial=0) <= _LONGEST_MOVE
+        and bool(np.isnan(problem.fixed_costs).any())
+        and all(isinstance(h, IndexedConcave | IndexedAdditive) for h in problem.functions)
     )
+
+
+def _work_per_move(problem: SubmodularCover) -> Floats:
+    """A move looks through another set for each element that it shifts, and at their holders."""
+    incidence = problem.incidence
+    around = incidence.T @ (incidence @ incidence.sum(axis=0))
+    return np.asarray(incidence @ (around / incidence.sum(axis=0)))
 
 
 def anneal(problem: SubmodularCover, run: Run, work: float) -> Ints:
@@ -52,8 +65,7 @@ def anneal(problem: SubmodularCover, run: Run, work: float) -> Ints:
         owners = problem.owners(run.plan)
         state = _state(problem, owners)
     usual = (run.value or 0.0) / len(np.unique(owners))
-    m, entries = len(problem.sets), problem.incidence.nnz
-    work_per_move = (entries / m + 1) ** 2 * entries / len(owners)
+    m, work_per_move = len(problem.sets), _work_per_move(problem).mean()
     batch = int(np.clip(_WORK_PER_CALL / work_per_move, 1, m))
     sweeps = int(np.clip(work / (m * work_per_move), _FEWEST_SWEEPS, _MOST_SWEEPS))
     for share in np.geomspace(_HOT, _COLD, sweeps * m // batch):

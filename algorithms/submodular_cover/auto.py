@@ -1,6 +1,7 @@
 """The best cover and bound within the limit."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from stochnet.algorithms.submodular_cover.pool import Pool
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.models.methods import solve_core
 from stochnet.models.submodular_cover import owners_in
 from stochnet.problems.submodular_cover import SubmodularCover
@@ -37,8 +38,12 @@ def auto(problem: SubmodularCover, run: Run) -> None:
     run.guarantee = published.greedy_factor(problem)
     run.prove(prices.sum() / run.guarantee)
     if (factor := published.primal_dual_factor(problem)) < run.guarantee:
-        published.primal_dual(problem, run)
-    run.guarantee = min(factor, run.guarantee)
+        with suppress(OutOfTime):  # it is slow on large sets
+            with watchdog(run.subrun(problem, run.remaining / 3)):
+                owners, paid = published.primal_dual_cover(problem)
+            run.offer(problem.plan(owners))
+            run.prove(math.fsum(paid))
+            run.guarantee = factor
 
     with watchdog(run):
         lagrangian, pool = Lagrangian(problem), Pool(problem)

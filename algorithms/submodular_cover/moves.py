@@ -29,7 +29,7 @@ class Moves:
             if len(own := members[before[members] == i]):
                 change = self._settle(own, shunned=i)
             else:
-                change = sum(self._move(e, [i]) for e in members.tolist())
+                change = sum(self._move(e, [i]) for e in members.tolist() if not self.run.expired)
                 change += self._settle(np.flatnonzero(np.isin(self.owners, before[members])))
             if change + self._settle(members) > self._slack:
                 self.owners = before

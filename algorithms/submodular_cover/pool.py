@@ -13,6 +13,8 @@ from stochnet.problems.submodular_cover import SubmodularCover
 
 _COLUMNS_PER_ELEMENT = 12
 _FEWEST_COLUMNS = 3000
+_MOST_ENTRIES = 20_000_000
+"""Beyond this many members of the sets behind them, only the best plan's subsets are added."""
 
 
 class Pool:
@@ -22,6 +24,7 @@ class Pool:
         self._numbers: dict[tuple[int, bytes], int] = {}
         self._parts: list[tuple[int, Ints]] = []
         self._costs: list[float] = []
+        self._entries = 0
         self._last = np.zeros(problem.incidence.nnz, dtype=np.bool_)
         self._set_of = np.repeat(np.arange(len(problem.sets)), np.diff(problem.incidence.indptr))
         for i, members in enumerate(problem.members):
@@ -32,6 +35,7 @@ class Pool:
         subset = subset | ~self._is_priced[i]
         number = self._numbers.setdefault((i, subset.tobytes()), len(self._parts))
         if number == len(self._parts):
+            self._entries += len(subset)
             self._parts.append((i, self.problem.members[i][subset]))
             self._costs.append(self.problem.functions[i].value(subset))
         return number
@@ -41,7 +45,8 @@ class Pool:
         start, changed = self.problem.incidence.indptr, self._set_of[response.taken != self._last]
         self._last = response.taken
         for i in np.unique(changed[self._is_priced[changed]]).tolist():
-            self.add(i, response.taken[start[i] : start[i + 1]])
+            if self._entries < _MOST_ENTRIES:
+                self.add(i, response.taken[start[i] : start[i + 1]])
 
     def improve(self, run: Run, prices: Floats, patience: int) -> None:
         """Search from the best plan, among the subsets that `prices` make look cheapest."""
@@ -61,7 +66,7 @@ class Pool:
 
     def _add_with_neighbours(self, i: int, owners: Ints) -> int:
         subset = owners[self.problem.members[i]] == i
-        if self._is_priced[i]:
+        if self._is_priced[i] and self._entries + len(subset) ** 2 < _MOST_ENTRIES:
             for k in range(len(subset)):
                 self.add(i, subset ^ (np.arange(len(subset)) == k))
         return self.add(i, subset)

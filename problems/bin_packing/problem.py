@@ -37,6 +37,11 @@ class BinPackingPlan:
     """Packings, as the sizes in each bin, that replace the rule where just those items turn up."""
 
 
+def samples_to_value(n_items: int) -> int:
+    """Return how many outcomes value a plan: fewer if they are large, and so vary less."""
+    return min(EVALUATION_SAMPLES, max(_FEWEST_SAMPLES, _EVALUATION_CELLS // max(1, n_items)))
+
+
 class PreplanBinPacking(FrozenProblem):
     """Buy bins now for 1 each, or for `inflation` each once the items are known.
 
@@ -113,12 +118,16 @@ class PreplanBinPacking(FrozenProblem):
 
         if self.listed is not None:
             return Estimate(plan.bins + math.fsum(self.listed[0] * costs(self.listed[1])))
-        found = []
+        found = [costs(rows) for rows in self.valuing_batches(rng)]
+        return Estimate.of(np.concatenate(found)).plus(plan.bins)
+
+    def valuing_batches(self, rng: np.random.Generator | None = None) -> Iterator[Ints]:
+        """Draw the outcomes on which a plan is valued."""
+        drawn = 0
         for rows in self.batches(rng or evaluation_rng(), EVALUATION_SAMPLES):
-            found += costs(rows).tolist()
-            if len(found) >= self.evaluation_samples(rows.shape[1]):
-                break
-        return Estimate.of(np.array(found)).plus(plan.bins)
+            yield rows
+            if (drawn := drawn + len(rows)) >= samples_to_value(rows.shape[1]):
+                return
 
     def bin_counter(self, plan: BinPackingPlan) -> Callable[[Ints], Ints]:
         """Check a plan, and return a function from outcomes to the bins that it fills in each."""
@@ -134,11 +143,6 @@ class PreplanBinPacking(FrozenProblem):
             return counts
 
         return bins_used
-
-    @staticmethod
-    def evaluation_samples(n_items: int) -> int:
-        """Return how many outcomes value a plan: fewer if they are large, and so vary less."""
-        return min(EVALUATION_SAMPLES, max(_FEWEST_SAMPLES, _EVALUATION_CELLS // max(1, n_items)))
 
     def as_plan(self, plan: Any) -> BinPackingPlan:
         if isinstance(plan, Mapping):

@@ -15,6 +15,8 @@ from stochnet.core.errors import InputError, TooLargeError
 from stochnet.problems import checks
 
 MOST_ITEMS = 500_000
+MOST_CELLS = 30_000_000
+"""Listed outcomes × the items in the longest."""
 
 _DIGITS = 12
 _MOST_UNITS = 10 ** (_DIGITS + 1)
@@ -92,9 +94,19 @@ def check_count(n_items: int) -> None:
         raise TooLargeError(f"there are {n_items:,} items, and the limit is {MOST_ITEMS:,}")
 
 
+def check_table(n_outcomes: int, n_items: int) -> None:
+    if n_outcomes * n_items > MOST_CELLS:
+        raise TooLargeError(
+            f"{n_outcomes:,} outcomes of up to {n_items:,} items exceed the limit of "
+            f"{MOST_CELLS:,} in all; list fewer, or let the method auto sample a function's"
+        )
+
+
 def as_rows(outcomes: list[Ints]) -> Ints:
     """Return outcomes as rows, padded with zeros."""
-    rows = np.zeros((len(outcomes), max(map(len, outcomes), default=0)), dtype=np.int64)
+    shape = len(outcomes), max(map(len, outcomes), default=0)
+    check_table(*shape)
+    rows = np.zeros(shape, dtype=np.int64)
     for row, sizes in zip(rows, outcomes, strict=True):
         row[: len(sizes)] = sizes
     return rows

@@ -53,7 +53,7 @@ class IndependentCover(PricedNodes, variant=True):
         self.ends: Ints = self.edge_numbers(graph.edges() if edges is None else edges, graph)
         """The edges, as pairs of positions in `nodes`."""
         self.edges = tuple(self.labelled(self.ends))
-        self.chances: Floats = frozen(np.array(self._chances(probability), dtype=np.float64))
+        self.probabilities: Floats = frozen(np.array(self._chances(probability), dtype=np.float64))
         self.inflation = checks.non_negative(inflation, "the inflation")
 
     def evaluate(self, plan: IndependentCoverPlan | Mapping[str, Any]) -> float:
@@ -62,7 +62,7 @@ class IndependentCover(PricedNodes, variant=True):
     def estimate(self, plan: Any, rng: np.random.Generator | None = None) -> Estimate:
         now = self.bought(plan)
         left = self.left_over(now)
-        pieces = [(edges, Independent(self.chances[edges])) for edges in self.pieces(left)]
+        pieces = [(edges, Independent(self.probabilities[edges])) for edges in self.pieces(left)]
         most = 1 << MOST_LISTED_EDGES
         if (
             all(chance.are_few(most) for _, chance in pieces)
@@ -73,7 +73,7 @@ class IndependentCover(PricedNodes, variant=True):
             later = Estimate(math.fsum(part.value for part in parts))
         else:  # every edge is drawn, so that all plans meet the same outcomes
             count = min(_SAMPLING_WORK // len(self.ends), EVALUATION_SAMPLES)
-            later = Independent(self.chances).expectation(
+            later = Independent(self.probabilities).expectation(
                 lambda active: self.later_costs(left, active[:, left]),
                 rng,
                 most=1,
@@ -90,7 +90,7 @@ class IndependentCover(PricedNodes, variant=True):
 
     def left_over(self, now: Mask) -> Ints:
         """Return the edges that may turn up, and have no end among the nodes bought `now`."""
-        return np.flatnonzero(~now[self.ends].any(axis=1) & (self.chances > 0))
+        return np.flatnonzero(~now[self.ends].any(axis=1) & (self.probabilities > 0))
 
     def pieces(self, edges: Ints) -> list[Ints]:
         """Split edges by connected component."""
@@ -116,14 +116,14 @@ class IndependentCover(PricedNodes, variant=True):
         """Return this problem with another inflation, or other chances for its edges."""
         changed = type(self)(
             self.weights,
-            self.chances if probability is None else probability,
+            self.probabilities if probability is None else probability,
             self.inflation if inflation is None else inflation,
             edges=self.edges,
         )
         return placed(changed, self.positions)
 
     def to_json(self) -> dict[str, Any]:
-        chances = self.chances.tolist()
+        chances = self.probabilities.tolist()
         return {
             "nodes": list(self.weights.items()),
             "edges": self.edges,

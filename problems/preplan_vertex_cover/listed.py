@@ -8,12 +8,15 @@ from typing import Any, Self
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask, frozen
-from stochnet.core.errors import InputError, PlanError, listing, located
+from stochnet.core.errors import InputError, PlanError, TooLargeError, listing, located
 from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks
 from stochnet.problems.positions import placed
 from stochnet.problems.preplan_vertex_cover.independent import IndependentCover
 from stochnet.problems.preplan_vertex_cover.nodes import PricedNodes
+
+MOST_PRICES = 50_000_000
+"""Scenarios × nodes."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,13 @@ class PreplanVertexCover(PricedNodes):
     ) -> None:
         super().__init__(graph, weight)
         probabilities, edges, inflations = [], [], []
-        for k, scenario in enumerate(checks.items(scenarios, "scenarios"), 1):
+        scenarios = checks.items(scenarios, "scenarios")
+        if (size := len(scenarios) * len(self.nodes)) > MOST_PRICES:
+            raise TooLargeError(
+                f"scenarios × nodes is {size:,}, and the limit is {MOST_PRICES:,}; "
+                "use fewer scenarios, or independent edges"
+            )
+        for k, scenario in enumerate(scenarios, 1):
             with located(f"scenario {k}"):
                 given = checks.record(scenario, ["probability", "edges"], ["inflation"])
                 factor = inflation if given["inflation"] is None else given["inflation"]
@@ -81,6 +90,14 @@ class PreplanVertexCover(PricedNodes):
         edges = (problem.labelled(problem.ends[active]) for active in outcomes)
         return cls(problem.weights, zip(probabilities, edges, strict=True), problem.inflation)
 
+    def common_inflation(self) -> float:
+        """Return the inflation of all scenarios, if they agree."""
+        if np.ptp(self.inflations):
+            raise InputError(
+                "the scenarios' inflations differ; give one with inflation= or --inflation"
+            )
+        return float(self.inflations[0])
+
     def evaluate(self, plan: PreplanVertexCoverPlan | Mapping[str, Any]) -> float:
         now, later = self.masks(self.as_plan(plan))
         costs = [math.fsum(self.cost[now])]
@@ -108,10 +125,7 @@ class PreplanVertexCover(PricedNodes):
 
     def replace(self, *, inflation: float | None = None, probability: Any = None) -> Any:
         """Return this problem with one inflation, or with its scenarios' edges made independent."""
-        if inflation is None:
-            if np.ptp(self.inflations):
-                raise InputError("the scenarios' inflations differ; give one with --inflation")
-            inflation = float(self.inflations[0])
+        inflation = self.common_inflation() if inflation is None else inflation
         if probability is not None:
             edges = self.labelled(np.unique(np.vstack(self.scenario_edges), axis=0))
             changed = IndependentCover(self.weights, probability, inflation, edges=edges)

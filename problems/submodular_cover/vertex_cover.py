@@ -52,6 +52,14 @@ class SubmodularVertexCover(SubmodularCover, Placed):
         self.nodes, self.edges = tuple(incident), tuple(edges)
         super().__init__(self.edges, incident, 1.0 if costs is None else costs, probability)
 
+    def node_index(self, node: Hashable) -> int:
+        """Return the position of a node in `nodes`, which is its index in the model."""
+        return self.set_index(node)
+
+    def edge_index(self, u: Hashable, v: Hashable) -> int:
+        """Return the position of an edge in `edges`, which is its index in the model."""
+        return self.element_index((u, v))
+
     def replace(self, *, probability: Any) -> Self:
         """Return this problem with other chances for its edges."""
         costs = dict(zip(self.nodes, self.costs, strict=True))

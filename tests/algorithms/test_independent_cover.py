@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import stochnet as sn
+from stochnet.algorithms.preplan_vertex_cover.bounds import dual_bound
 from stochnet.algorithms.preplan_vertex_cover.k_matching import degree_threshold
-from stochnet.algorithms.preplan_vertex_cover.search import dual_bound
 from stochnet.problems.preplan_vertex_cover.covers import cover
 from support.reference import data_file
 
@@ -105,5 +105,5 @@ def test_a_pace_graph(tmp_path):
     sn.write(problem, tmp_path / "problem.json")
     assert sn.read(tmp_path / "problem.json") == problem
     assert sn.solve(problem, "k-matching").details["k"] == 3
-    with pytest.raises(sn.TooLargeError, match="saa"):
+    with pytest.raises(sn.TooLargeError, match="method auto"):
         sn.solve(problem, "mip")

@@ -5,13 +5,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from stochnet.core.arrays import Floats, Ints
-from stochnet.core.sampling import evaluation_rng
 from stochnet.output.pictures.maps import add_legend
 from stochnet.output.pictures.view import View, drawer
 from stochnet.output.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, chart, new_figure
 from stochnet.problems.bin_packing import BinPackingPlan, PreplanBinPacking
-
-_MOST_SAMPLES = 5000
 
 
 @drawer(PreplanBinPacking, variables=("first_stage",), options=())
@@ -70,9 +67,5 @@ def _needs(problem: PreplanBinPacking, plan: BinPackingPlan) -> tuple[Ints, Floa
     bins_used = problem.bin_counter(plan)
     if problem.listed is not None:
         return bins_used(problem.listed[1]), problem.listed[0]
-    counts: list[int] = []
-    for rows in problem.batches(evaluation_rng(), _MOST_SAMPLES):
-        counts += bins_used(rows).tolist()
-        if len(counts) >= problem.evaluation_samples(rows.shape[1]):
-            break
-    return np.array(counts), np.ones(len(counts))
+    counts = np.concatenate([bins_used(rows) for rows in problem.valuing_batches()])
+    return counts, np.ones(len(counts))

@@ -31,10 +31,17 @@ def independent_cover(view: View) -> Figure:
 
     def panels(now: Any = None) -> list[Panel]:
         if now is None:
-            return [Panel("", [Layer(Style("edge (width: chance)", GREY), ends, problem.chances)])]
+            return [
+                Panel("", [Layer(Style("edge (width: chance)", GREY), ends, problem.probabilities)])
+            ]
         bare = now[ends].sum(axis=1) < 1 - TRACE
         style = Style("edge left for later (width: chance)", RED, size=0.8)
-        left = Layer(style, ends[bare], problem.chances[bare], problem.chances.max(initial=0) or 1)
+        left = Layer(
+            style,
+            ends[bare],
+            problem.probabilities[bare],
+            problem.probabilities.max(initial=0) or 1,
+        )
         chosen = bought(NOW._replace(marker="o", named=True), nodes, now)
         return [Panel(first_stage_title(now, ""), [left, chosen])]
 
