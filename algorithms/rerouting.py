@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.overtime import overtime
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.errors import TooLargeError
 from stochnet.core.graphs.arrays import per_arc
@@ -64,6 +65,8 @@ class Rerouting:
     def begin(self, first_stages: Iterable[Mask]) -> None:
         """Route everything as if each of these were bought, descend, and keep the best."""
         outcomes = [(self._value(), list(self._paths))] if self._is_whole() else []
+        if not outcomes:
+            self._offer_shortest_paths()
         for now in first_stages:
             for i in range(len(self._demands)):
                 self._set_path(i, self._paths[i][:0])
@@ -88,6 +91,14 @@ class Rerouting:
                 idle = 0 if self._offer() else idle + round_length
             if self._problem.budgets:
                 self._press()
+
+    def _offer_shortest_paths(self) -> None:
+        """A plan in case time runs out: one search serves all demands."""
+        _, via = shortest_paths(self._graph, per_arc(self._cost), self._is_root)
+        with overtime(self._run):
+            for i, (_, terminal, _) in enumerate(self._demands):
+                self._set_path(i, np.array(path_edges(self._graph, via, terminal), dtype=np.int64))
+        self._offer()
 
     def _settle(self) -> None:
         """Offer the present paths, and until there is a plan, press for other stages on them."""
@@ -221,7 +232,8 @@ class Rerouting:
             return False
         self._best = value
         later = (self._users > 0) & (~now | (self._unowned <= self._owned))
-        self._run.offer(tidy_plan(self._problem, now, later))
+        with overtime(self._run):
+            self._run.offer(tidy_plan(self._problem, now, later))
         return True
 
 

@@ -14,13 +14,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochnet.core.errors import InputError
+from stochnet.core.errors import InputError, TooLargeError
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
 from stochnet.core.sampling import Estimate
 from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.core.workers import Job, Workers, pack
 from stochnet.problems import checks
+
+MOST_SAMPLES = 1_000_000
+MOST_REPLICATIONS = 10_000
 
 _SOLVING_SHARE = 0.7
 """Of the time; the rest is for choosing a candidate and valuing it."""
@@ -113,6 +116,14 @@ def sample_average(
     `executor` the replications run in parallel, and give the same candidates.
     """
     samples, count = checks.count(samples, "samples"), checks.count(replications, "replications")
+    for what, number, most in (
+        ("samples", samples, MOST_SAMPLES),
+        ("replications", count, MOST_REPLICATIONS),
+    ):
+        if number > most:
+            raise TooLargeError(
+                f"{what} must be at most {most:,}, not {number:,}; the method auto chooses its own"
+            )
     confidence = check_confidence(confidence)
     *seeds, choosing_seed = run.rng.integers(2**63, size=count + 1).tolist()
     solving = run.subrun(problem, _SOLVING_SHARE * run.remaining)

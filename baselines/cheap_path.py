@@ -1,5 +1,6 @@
 """The two ways not to plan a path."""
 
+from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.steiner.forest import steiner_forest
 from stochnet.core.registry import method
 from stochnet.core.run import Run
@@ -7,6 +8,7 @@ from stochnet.problems.cheap_path import CheapPath, CheapPathPlan
 
 
 @method(CheapPath, "wait-and-see")
+@punctual
 def wait_and_see(problem: CheapPath, run: Run) -> CheapPathPlan:
     """Buy nothing now, and the pair's shortest path later."""
     run.guarantee = max(1.0, float(problem.rates.sum()))
@@ -14,6 +16,7 @@ def wait_and_see(problem: CheapPath, run: Run) -> CheapPathPlan:
 
 
 @method(CheapPath, "buy-everything")
+@punctual
 def buy_everything(problem: CheapPath, run: Run) -> CheapPathPlan:
     """Buy now a Steiner forest on all the pairs."""
     network = problem.network

@@ -2,6 +2,7 @@
 
 from stochnet.algorithms.multistage_steiner.auto import leaves_as_scenarios
 from stochnet.algorithms.multistage_steiner.boosted_sampling import Policy
+from stochnet.algorithms.overtime import punctual
 from stochnet.baselines.stochastic_steiner import wait_and_see as wait_one_stage
 from stochnet.core.registry import method
 from stochnet.core.run import Run
@@ -10,6 +11,7 @@ from stochnet.problems.multistage_steiner import MultistagePlan, MultistageStein
 
 
 @method(MultistageSteiner, "wait-and-see")
+@punctual
 def wait_and_see(problem: MultistageSteiner, run: Run) -> None:
     """Buy nothing until the last stage, and then a tree on its terminals."""
     if not problem.is_listed:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochnet.algorithms.network_design.recourse import complete
-from stochnet.baselines.stochastic_steiner import offer_regardless
+from stochnet.baselines.stochastic_steiner import before_valuing, offer_regardless
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.network_design import StochasticNetworkDesign
@@ -31,7 +31,9 @@ def buy_everything(problem: StochasticNetworkDesign, run: Run) -> None:
 
 
 def _from_nothing(problem: StochasticNetworkDesign, run: Run) -> StochasticSteinerPlan:
-    plan, is_exact = complete(problem, run, np.zeros(len(problem.edges), dtype=np.bool_))
+    plan, is_exact = complete(
+        problem, before_valuing(problem, run), np.zeros(len(problem.edges), dtype=np.bool_)
+    )
     if not is_exact:
         run.note("found by local search, and so perhaps not the best plan of its sort")
     return plan

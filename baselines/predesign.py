@@ -1,5 +1,6 @@
 """The two ways not to plan."""
 
+from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.predesign.second_stage import state_policy
 from stochnet.algorithms.steiner.construction import grow_tree
 from stochnet.algorithms.steiner.local_search import improve
@@ -10,6 +11,7 @@ from stochnet.problems.predesign import PredesignPlan, SteinerPredesign
 
 
 @method(SteinerPredesign, "wait-and-see")
+@punctual
 def wait_and_see(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy nothing now."""
     state_policy(problem, run)
@@ -17,6 +19,7 @@ def wait_and_see(problem: SteinerPredesign, run: Run) -> PredesignPlan:
 
 
 @method(SteinerPredesign, "buy-everything")
+@punctual
 def buy_everything(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy now a locally optimal Steiner tree on every client."""
     graph, cost, root = problem.network.graph, problem.network.cost.copy(), problem.root_number

@@ -2,19 +2,27 @@
 
 import numpy as np
 
+from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.steiner.auto import best_tree
 from stochnet.algorithms.stochastic_steiner.scenario_trees import ScenarioTrees
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.models.stochastic_steiner import tidy_plan
-from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSteinerPlan
+from stochnet.problems.stochastic_steiner import (
+    StochasticSteiner,
+    StochasticSteinerPlan,
+    TwoStageNetwork,
+)
+
+_SECONDS_PER_PRICE = 1e-7
 
 
 @method(StochasticSteiner, "wait-and-see")
+@punctual
 def wait_and_see(problem: StochasticSteiner, run: Run) -> None:
     """Buy nothing now, and each scenario's best tree later."""
-    trees, _ = _best_trees(problem, run, problem.recourse_costs)
+    trees, _ = _best_trees(problem, before_valuing(problem, run), problem.recourse_costs)
     offer_regardless(run, tidy_plan(problem, np.zeros(len(problem.edges), dtype=np.bool_), trees))
 
 
@@ -33,6 +41,12 @@ def perfect_information(problem: StochasticSteiner, run: Run) -> None:
     """A bound: the expected cost to a planner who knows the scenario before buying."""
     _, bounds = _best_trees(problem, run, problem.foresight_costs())
     run.prove(float(problem.probabilities @ bounds))
+
+
+def before_valuing(problem: TwoStageNetwork, run: Run) -> Run:
+    """Return a run that ends early enough to build and value a plan."""
+    needed = _SECONDS_PER_PRICE * len(problem.scenarios) * len(problem.edges)
+    return run.subrun(problem, max(run.remaining - needed, 0.0))
 
 
 def offer_regardless(run: Run, plan: StochasticSteinerPlan) -> None:

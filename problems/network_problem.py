@@ -6,7 +6,7 @@ from stochnet.core.errors import TooLargeError
 from stochnet.core.problem import FrozenProblem
 from stochnet.problems.network import Edge, Network
 
-MOST_TABLE_ENTRIES = 50_000_000
+MOST_TABLE_ENTRIES = 30_000_000
 """Methods hold several tables with an entry for each scenario and edge."""
 
 

@@ -155,10 +155,12 @@ class StochasticSteiner(TwoStageNetwork):
 
     def has_proportional_costs(self) -> bool:
         """Whether each scenario's prices are today's costs times one factor."""
-        total = self.network.cost.sum()
-        factors = self.recourse_costs.sum(axis=1) / (total or 1.0)
-        scaled = np.outer(factors, self.network.cost)
-        return bool(np.allclose(self.recourse_costs, scaled, rtol=1e-9, atol=0.0))
+        cost, total = self.network.cost, self.network.cost.sum() or 1.0
+        return all(
+            np.allclose(prices, prices.sum() / total * cost, rtol=1e-9, atol=0.0)
+            for s, prices in zip(self.scenarios, self.recourse_costs, strict=True)
+            if s.inflation is None
+        )
 
     def replace(
         self,

@@ -5,12 +5,16 @@ import numpy as np
 from stochnet.algorithms.cheap_path.bounds import CostShares, group_bound
 from stochnet.algorithms.cheap_path.sampling import buy_for_sample
 from stochnet.algorithms.cheap_path.search import Search
+from stochnet.algorithms.overtime import overtime
+from stochnet.algorithms.steiner.forest import steiner_forest
+from stochnet.core.arrays import Mask
 from stochnet.core.graphs.pairs import route_pairs
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.core.watchdog import OutOfTime
 from stochnet.models.cheap_path import model_size
 from stochnet.models.methods import mip
-from stochnet.problems.cheap_path import CheapPath, CheapPathPlan
+from stochnet.problems.cheap_path import CheapPath
 
 _MOST_SHARES = 10_000_000
 """Pairs × edges up to which a table of cost shares is kept."""
@@ -25,13 +29,13 @@ def auto(problem: CheapPath, run: Run) -> None:
     """Sample-and-augment and local search, a bound by cost shares, then the MIP if it is small."""
     network, pairs, rates = problem.network, problem.pair_numbers, problem.rates
     search = Search(problem, run)
-    if rates.sum() > 1:  # otherwise no edge is worth buying
+    if rates.sum() <= 1:  # no edge is worth buying
+        run.prove(_offer_first(problem, run, np.zeros(len(problem.edges), dtype=np.bool_)))
+    else:
         bought = buy_for_sample(network.graph, network.cost, pairs, rates, run.rng)
-        run.offer(problem.plan(bought))
+        _offer_first(problem, run, bought)
         search.settle(bought)
         run.prove(group_bound(problem, run.subrun(problem, run.remaining * 0.6)))
-    else:
-        run.prove(run.offer(CheapPathPlan(())))
     if run.finished:
         return
     length, load = route_pairs(network.graph, network.cost, pairs, rates, search.check_time)
@@ -49,6 +53,19 @@ def auto(problem: CheapPath, run: Run) -> None:
         if shares:
             _tighten(shares, search, run)
         _search_round(search, run, rounds)
+
+
+def _offer_first(problem: CheapPath, run: Run, bought: Mask) -> float:
+    """Offer these edges or, with no time to value them, a forest on all pairs, which is quick."""
+    network = problem.network
+    try:
+        with overtime(run):
+            return run.offer(problem.plan(bought))
+    except OutOfTime:
+        run.offer(
+            problem.plan(steiner_forest(network.graph, network.cost, problem.pair_numbers)[0])
+        )
+        raise
 
 
 def _tighten(shares: CostShares, search: Search, run: Run) -> None:

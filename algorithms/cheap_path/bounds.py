@@ -32,7 +32,7 @@ def group_bound(problem: CheapPath, run: Run) -> float:
         if (root := problem.root_number) is None:
             total += steiner_forest(graph, cost, pairs)[1]
         else:
-            total += dual_ascent(graph, per_arc(cost), root, graph.node_mask(pairs.ravel()))[0]
+            total += dual_ascent(graph, per_arc(cost), root, graph.node_mask(pairs.ravel()), run)[0]
     return total / count
 
 

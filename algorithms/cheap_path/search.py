@@ -3,6 +3,7 @@
 import numpy as np
 
 from stochnet.algorithms.cheap_path.sampling import buy_for_sample
+from stochnet.algorithms.overtime import overtime
 from stochnet.algorithms.steiner.construction import grow_tree
 from stochnet.algorithms.steiner.local_search import improve
 from stochnet.core.arrays import Floats, Mask
@@ -36,7 +37,8 @@ class Search:
             bought = load >= 1 - _SLACK
             if value < self.value * (1 - _SLACK):
                 self.value, self.load = value, load
-                self._run.offer(self._problem.plan(bought))
+                with overtime(self._run):
+                    self._run.offer(self._problem.plan(bought))
             if np.array_equal(bought, before):
                 break
 

@@ -8,11 +8,13 @@ import numpy as np
 
 from stochnet.algorithms.multistage_steiner.boosted_sampling import Policy, most_draws
 from stochnet.algorithms.multistage_steiner.shares import Margins, Shares, steered_prices
+from stochnet.algorithms.overtime import overtime
 from stochnet.algorithms.sample_average import Sampler, best_of, sample_average
 from stochnet.algorithms.steiner.branching import TreeSearch
 from stochnet.algorithms.stochastic_steiner.auto import auto as two_stage_auto
 from stochnet.algorithms.stochastic_steiner.scenario_trees import ScenarioTrees
 from stochnet.core.arrays import Mask
+from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime, watchdog
@@ -40,13 +42,15 @@ def auto(problem: MultistageSteiner, run: Run) -> None:
     else:
         size = model_size(problem)
         steps = _SOME_STEPS if size <= _MOST_MODEL_VARIABLES else _MANY_STEPS
-        _ascend(problem, run, _FEW_STEPS if size <= _SMALL_MODEL_VARIABLES else steps)
+        with overtime(run):
+            _ascend(problem, run, _FEW_STEPS if size <= _SMALL_MODEL_VARIABLES else steps)
         if size <= _MOST_MODEL_VARIABLES and not run.finished:
             solve_core(problem, run, "flow")
 
 
 def leaves_as_scenarios(problem: MultistageSteiner) -> StochasticSteiner:
     """Return the two-stage problem in which nothing can be bought in between."""
+    problem.check_tables()
     histories = [problem.tree.histories[leaf] for leaf in problem.tree.leaves]
     chances = [math.prod(o.probability for o in history) for history in histories]
     total = math.fsum(chances)
@@ -73,8 +77,8 @@ def _solve_two_stages(problem: MultistageSteiner, run: Run) -> None:
 
 def _ascend(problem: MultistageSteiner, run: Run, steps: int = _FEW_STEPS) -> None:
     """Raise the bound, and every few steps search on from the trees that it was reached with."""
-    cost, shares = problem.network.cost, Shares(problem.tree, len(problem.edges))
     solver = ScenarioTrees(leaves_as_scenarios(problem), run)
+    cost, shares = problem.network.cost, Shares(problem.tree, len(problem.edges))
     trees = solver.first_trees(np.tile(cost, (len(problem.tree.leaves), 1)))
     run.offer(timed_plan(problem, trees))
     mean_use, mean_shares = trees.astype(float), shares.feasible()
@@ -127,7 +131,11 @@ def _choose_policy(problem: MultistageSteiner, run: Run) -> None:
             choosing = run.subrun(problem, run.remaining / 4)
             rival = best_of(problem, choosing, rivals, int(run.rng.integers(2**63)))
             sampler = Sampler(_draw, _ascend, partial(_lift, rival.recourse))
-            sample_average(problem, chosen, sampler, samples=_SAMPLED_LEAVES, rivals=[rival])
+            try:
+                sample_average(problem, chosen, sampler, samples=_SAMPLED_LEAVES, rivals=[rival])
+            except TooLargeError:
+                run.note("the graph is too large to solve sampled trees")
+                chosen.offer(rival)
     finally:
         if chosen.plan is not None:  # not the better of the two: that would bias the value
             run.plan, run.value, run.stderr = chosen.plan, chosen.value, chosen.stderr

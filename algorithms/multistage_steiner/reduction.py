@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from stochnet.algorithms.dependent_maybecast.sampling import sampled_routes
+from stochnet.algorithms.overtime import punctual
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.models.multistage_steiner import timed_plan
@@ -20,8 +21,10 @@ from stochnet.problems.multistage_steiner import MultistagePlan, MultistageStein
 
 
 @method(MultistageSteiner, "maybecast-reduction")
+@punctual
 def maybecast_reduction(problem: MultistageSteiner, run: Run) -> MultistagePlan:
     """Take the paths from dependent maybecast, and buy each edge when it is cheapest."""
+    problem.check_tables()
     tree, stages = problem.tree, problem.stages
     reduced = as_maybecast(problem)
     routes = map(sampled_routes(reduced, run).arcs, reduced.distribution.leaves.tolist())

@@ -32,7 +32,11 @@ def complete(
     plans = [own.plan for own in (exact, searched) if own.plan is not None]
     if not plans:
         raise OutOfTime
-    best = min(plans, key=lambda plan: problem.probabilities @ problem.spending(plan)[1:])
+    best = (
+        min(plans, key=lambda plan: problem.probabilities @ problem.spending(plan)[1:])
+        if plans[1:]
+        else plans[0]
+    )
     return best, exact.plan is not None and not exact.expired
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from stochnet.algorithms.locality import renumbered
+from stochnet.algorithms.overtime import overtime
 from stochnet.algorithms.predesign import bound
 from stochnet.algorithms.predesign.published import tree_exact
 from stochnet.algorithms.predesign.search import Search
@@ -16,6 +17,8 @@ from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.sampling import merged
 from stochnet.core.watchdog import OutOfTime
+from stochnet.problems import checks
+from stochnet.problems.network_problem import check_table
 from stochnet.problems.predesign import PredesignPlan, SteinerPredesign
 from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSteinerPlan
 
@@ -46,8 +49,17 @@ def auto(problem: SteinerPredesign, run: Run) -> None:
     search = Search(problem, run.subrun(problem, _SEARCH_SHARE * run.remaining))
     try:
         search.explore()
+    except BaseException:
+        run.interrupt()  # which limits the time for valuing
+        raise
     finally:
-        run.offer(problem.plan(search.best))
+        with suppress(OutOfTime), overtime(run):
+            run.offer(problem.plan(search.best))
+        if run.plan is None:
+            run.note(
+                "there was no time to value the best plan found, so this one joins every client"
+            )
+            run.offer(problem.plan(search.everything))
     run.prove(0.0)
     bound.prove_by_ascent(problem, run)
     activity = problem.activity
@@ -81,10 +93,13 @@ def saa(
     executor: Any = None,
 ) -> None:
     """Solve stochastic Steiner problems over sampled outcomes, for a statistical bound as well."""
+    count = checks.count(samples, "samples")
+    check_table(count, "samples", problem.network, "draw fewer, or use the method auto")
     run.randomized = True
     state_policy(problem, run)
     sampler = Sampler(_draw, solve_scenarios, _lift)
-    sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
+    with overtime(run):
+        sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
 
 
 def _draw(problem: SteinerPredesign, rng: np.random.Generator, count: int) -> StochasticSteiner:

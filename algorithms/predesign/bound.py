@@ -7,16 +7,19 @@ weights y on node sets load no arc beyond its cost, then OPT ≥ Σ y_S · q(S).
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stochnet.algorithms.steiner.dual_ascent import dual_ascent
-from stochnet.core.arrays import Floats, Ints
+from stochnet.core.arrays import Floats, Ints, Mask
+from stochnet.core.background import stoppable
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.heap import new_heap, pop, push
 from stochnet.core.run import Run
+from stochnet.core.watchdog import watchdog
 from stochnet.problems.predesign import SteinerPredesign
 
 _BANDS = 6
@@ -25,7 +28,7 @@ _BALL_MASS = 2.0
 """A ball stops growing when λ outcomes hold about this many of its clients."""
 _OVERLAP = 10
 """A client inside this many balls gets none of its own."""
-_ENTRIES_PER_ARC = 30
+_ENTRIES_PER_ARC, _MOST_ENTRIES = 30, 20_000_000
 _SHARPNESS = (2, 4, 8, 16, 32)
 _STEPS = 30
 _FEWEST_UNIONS, _MOST_UNIONS = 4, 20
@@ -53,7 +56,7 @@ def prove_by_ascent(problem: SteinerPredesign, run: Run) -> None:
     for level in sorted({ranked[promising], ranked[-1]}, reverse=True):
         if not run.expired:
             likely = graph.node_mask(problem.client_numbers[chances >= level])
-            run.prove(level * dual_ascent(graph, arc_cost, problem.root_number, likely)[0])
+            run.prove(level * dual_ascent(graph, arc_cost, problem.root_number, likely, run)[0])
 
 
 def sampled_bounds(problem: SteinerPredesign, run: Run) -> Floats:
@@ -66,7 +69,7 @@ def sampled_bounds(problem: SteinerPredesign, run: Run) -> Floats:
         count = whole + (run.rng.random() < problem.inflation - whole)
         active = run.rng.random(len(problem.probabilities)) < -np.expm1(-count * hazards(problem))
         terminals = graph.node_mask(problem.client_numbers[active])
-        bounds.append(dual_ascent(graph, arc_cost, problem.root_number, terminals)[0])
+        bounds.append(dual_ascent(graph, arc_cost, problem.root_number, terminals, run)[0])
     return np.array(bounds)
 
 
@@ -78,10 +81,12 @@ def prove_by_balls(problem: SteinerPredesign, run: Run) -> None:
     hazard = np.zeros(graph.n_nodes)
     hazard[problem.client_numbers] = hazards(problem)
     centres, most = run.rng.permutation(problem.client_numbers), _BALL_MASS / problem.inflation
-    arc, band, overlap, member_band, mass, span = _balls(
-        graph, arc_cost, problem.root_number, centres, hazard, most
+    arc, band, overlap, member_band, mass, span = stoppable(
+        run, partial(_balls, graph, arc_cost, problem.root_number, centres, hazard, most)
     )
-    if len(arc) and not run.expired:
+    if not len(arc):
+        return
+    with watchdog(run):
         worth = np.bincount(member_band, span * chance_in_union(mass, problem.inflation))
         places = band.astype(np.int32), arc.astype(np.int32)  # less memory to sweep
         usage = csr_array((overlap / arc_cost[arc], places), (len(worth), len(arc_cost)))
@@ -101,19 +106,22 @@ def _pack(usage: Any, worth: Floats, capacity: Floats, run: Run) -> None:
     run.prove(float(worth @ (weight := fitted(weight))))
     for power in _SHARPNESS:
         for _ in range(_STEPS):
-            if run.expired:
-                return
             toll = usage @ (capacity * np.maximum(by_arc @ weight, 1e-3) ** power)
             weight = weight * np.clip(worth / toll, 1e-3, 1e3) ** (1.5 / power)
         run.prove(float(worth @ fitted(weight)))
     for _ in range(_STEPS // 3):
-        if not run.expired:
-            run.prove(float(worth @ (weight := fitted(weight))))
+        run.prove(float(worth @ (weight := fitted(weight))))
 
 
 @kernel
 def _balls(
-    graph: Graph, arc_cost: Floats, root: int, centres: Ints, hazard: Floats, most: float
+    graph: Graph,
+    arc_cost: Floats,
+    root: int,
+    centres: Ints,
+    hazard: Floats,
+    most: float,
+    stop: Mask,
 ) -> tuple[Ints, Ints, Floats, Ints, Floats, Floats]:
     """Grow a ball round each centre, up to the root or the hazard `most`.
 
@@ -121,7 +129,7 @@ def _balls(
     (band, hazard, the span of the band's radii at which the ball holds that hazard).
     """
     start, arcs, head = graph
-    n, room = len(hazard), _ENTRIES_PER_ARC * len(head)
+    n, room = len(hazard), min(_ENTRIES_PER_ARC * len(head), _MOST_ENTRIES)
     spare = room + _BANDS * (len(head) + n)  # enough for any one ball more
     arc, band, overlap = np.empty(spare, np.int64), np.empty(spare, np.int64), np.empty(spare)
     step_band, mass, span = np.empty(spare, np.int64), np.empty(spare), np.empty(spare)
@@ -130,7 +138,7 @@ def _balls(
     heap = new_heap(n)
     entries, steps, bands, scanned = 0, 0, 0, 0
     for centre in centres:
-        if cover[centre] >= _OVERLAP or max(entries, steps, scanned) > room:
+        if cover[centre] >= _OVERLAP or max(entries, steps, scanned) > room or stop[0]:
             continue
         distance[centre], seen_from[centre] = 0.0, centre
         size, held, node = 0, 0.0, centre

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stochnet.algorithms.cheap_path.sampling import ROOTED_FACTOR, buy_for_sample
+from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.predesign.clustering import Dendrogram, is_ultrametric
 from stochnet.algorithms.predesign.second_stage import state_policy
 from stochnet.algorithms.steiner.primal_dual import grow_moats
@@ -17,6 +18,7 @@ from stochnet.problems.predesign.recourse import any_below, use_on_tree
 
 
 @method(SteinerPredesign, "small-probabilities")
+@punctual
 def small_probabilities(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Group the clients, at most one active in the mean, and plan a cheap path for each group."""
     network, parts = problem.network, groups(problem.probabilities)
@@ -49,6 +51,7 @@ def groups(chances: Floats) -> list[list[int]]:
 
 
 @method(SteinerPredesign, "spanning-tree")
+@punctual
 def spanning_tree(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy a minimum spanning tree on all clients, which suits large probabilities."""
     now, dual = span(problem, problem.client_numbers)
@@ -59,6 +62,7 @@ def spanning_tree(problem: SteinerPredesign, run: Run) -> PredesignPlan:
 
 
 @method(SteinerPredesign, "ultrametric-clustering")
+@punctual
 def ultrametric_clustering(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Form clusters that are active about once in λ times, and span their representatives."""
     chosen = Dendrogram(problem).representatives(0.5 / problem.inflation, 1 / problem.inflation)
@@ -83,6 +87,7 @@ def tree_exact(problem: SteinerPredesign, run: Run) -> PredesignPlan:
 
 
 @method(SteinerPredesign, "tree-embedding")
+@punctual
 def tree_embedding(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Solve exactly on a random tree metric, and buy the paths that its edges stand for."""
     network, nodes = problem.network, np.flatnonzero(problem.reachable)

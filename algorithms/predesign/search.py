@@ -1,6 +1,6 @@
 """A search for the first stage that needs only sampled outcomes."""
 
-import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from stochnet.algorithms.steiner.local_search import improve
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.run import Run
+from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.problems.predesign import SteinerPredesign
 from stochnet.problems.predesign.recourse import NearestFirst
 
@@ -29,27 +30,27 @@ class Search:
         self._problem, self._run = problem, run
         self._batch = min(max(problem.samples // 10, 8), _MOST_BATCH)
         self._trial = problem.activity.draw(run.rng, 2 * self._batch)
-        self.best, self._score = np.zeros(len(problem.edges), dtype=np.bool_), math.inf
+        self.everything = self._tree(problem.client_numbers)
+        """A tree on all clients. It needs no recourse, and so is quick to value."""
+        self.best, self._score = self.everything, problem.network.cost[self.everything].sum()
 
     def explore(self) -> None:
+        with suppress(OutOfTime), watchdog(self._run):
+            self._try_starts()
+
+    def _try_starts(self) -> None:
         problem = self._problem
-        self.consider(self._tree(problem.client_numbers))
-        self.consider(np.zeros_like(self.best))
         dendrogram = Dendrogram(problem)
         for size in _CLUSTER_SIZES:
-            if self._run.expired:
-                return
             least = min(size / problem.inflation, 0.5)
             now = self._tree(dendrogram.representatives(least, 2 * least))
             self.consider(now := self._settle(now))
             self.consider(self._settle(self._rebuilt(now)))
+        self.consider(np.zeros_like(self.best))
         for _ in range(_POLISHES if problem.samples > _SPARE_SAMPLES else 0):
-            if not self._run.expired:
-                self.consider(self._settle(self._rebuilt(self.best, self._run.rng.uniform(0, 0.3))))
+            self.consider(self._settle(self._rebuilt(self.best, self._run.rng.uniform(0, 0.3))))
 
     def consider(self, now: Mask) -> None:
-        if self._run.expired and self._score < math.inf:
-            return
         later, _ = self._policy(self._problem.prices(now)).serve(self._trial)
         if (score := self._problem.network.cost[now].sum() + later.mean()) < self._score:
             self.best, self._score = now, score
@@ -58,8 +59,6 @@ class Search:
         """Apply the threshold property: buy what is used at least once in λ times, and repeat."""
         problem, use = self._problem, np.zeros(len(now))
         for step in range(_STEPS):
-            if self._run.expired:
-                break
             active = problem.activity.draw(self._run.rng, self._batch)
             seen = self._policy(problem.prices(now)).serve(active)[1] / self._batch
             use += (seen - use) * 2 / (step + 2)  # later batches weigh more

@@ -16,6 +16,7 @@ from stochnet.algorithms.steiner.dual_ascent import arc_penalties, dual_ascent
 from stochnet.core.arrays import Mask
 from stochnet.core.graphs.arrays import build_graph, per_arc
 from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.run import Run
 
 
 class Ascent:
@@ -25,7 +26,9 @@ class Ascent:
     strong for one that is at least the optimum.
     """
 
-    def __init__(self, prizes: Prizes, forced: Mask, root: int, toll: float) -> None:
+    def __init__(
+        self, prizes: Prizes, forced: Mask, root: int, toll: float, run: Run | None = None
+    ) -> None:
         self._prizes, self._forced, self._root = prizes, forced, root
         self._optional = optional = np.flatnonzero((prizes.prize > 0) & ~forced)
         n, k = len(forced), len(optional)
@@ -48,7 +51,9 @@ class Ascent:
         # A hub that is a terminal ends the turn of each moat that reaches it.
         self._terminals = np.concatenate((forced, np.arange(k + 2) < k + (root < 0)))
         arc_cost = np.concatenate((per_arc(prizes.cost), costs.ravel()))
-        bound, self._reduced = dual_ascent(self._graph, arc_cost, self._source, self._terminals)
+        bound, self._reduced = dual_ascent(
+            self._graph, arc_cost, self._source, self._terminals, run
+        )
         if root < 0:  # an ascent that was cut short has yet to charge the toll
             self._tolls = 2 * (len(edges) + np.arange(2 * k, 3 * k))
             unpaid = self._reduced[self._tolls].min()

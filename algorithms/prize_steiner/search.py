@@ -80,7 +80,8 @@ class Search:
         if not (part.forced.any() or prizes.prize.any()):
             return  # no better than the best single node
         self.steps += 1
-        ascent = Ascent(prizes, part.forced, self._some_root(prizes, part.forced), self.value)
+        root = self._some_root(prizes, part.forced)
+        ascent = Ascent(prizes, part.forced, root, self.value, self._run)
         bound = max(part.bound, lost + ascent.bound)
         if bound >= self._cutoff:
             return

@@ -106,7 +106,9 @@ class _Search:
     def useful_arcs(self) -> list[int]:
         """Return the problem's arcs that a better tree, oriented from its root, may use."""
         root = self._problem.root_number
-        bound, reduced = dual_ascent(self.graph, per_arc(self._cost), root, self._is_terminal)
+        bound, reduced = dual_ascent(
+            self.graph, per_arc(self._cost), root, self._is_terminal, self._run
+        )
         arcs = np.flatnonzero(self._alive(root, bound, reduced))
         return (2 * self._original[arcs >> 1] + (arcs & 1)).tolist()
 
@@ -123,8 +125,10 @@ class _Search:
 
     def _ascend(self, root: int) -> None:
         arc_cost = per_arc(self._cost)
-        bound, reduced = dual_ascent(self.graph, arc_cost, root, self._is_terminal)
+        bound, reduced = dual_ascent(self.graph, arc_cost, root, self._is_terminal, self._run)
         self.prove(bound)
+        if self._run.expired:
+            return
         self._best_ascent = max(self._best_ascent, (bound, root))
         self._build(root, np.where(reduced > 0, np.inf, arc_cost))
         alive = self._alive(root, bound, reduced)

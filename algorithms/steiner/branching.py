@@ -4,12 +4,14 @@ A subproblem is a set of live arcs and of terminals. Branching makes one more no
 deletes it. The stack belongs to the caller, so a search can stop and go on.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.overtime import cut_short
 from stochnet.algorithms.steiner.construction import grow_tree
-from stochnet.algorithms.steiner.dual_ascent import arc_penalties, dual_ascent
+from stochnet.algorithms.steiner.dual_ascent import arc_penalties, ascend
 from stochnet.algorithms.steiner.local_search import respan
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.compiled import kernel
@@ -60,9 +62,10 @@ class TreeSearch:
         """Work through up to `nodes` subproblems, improving `best` in place; return the bound."""
         while True:
             share = 0 if run.expired else min(nodes, nodes_per_call(self._instance[0]))
-            self._top, bound = branch(
-                *self._instance, self._stack, self._top, best, self._margin, share
+            work = partial(
+                branch, *self._instance, self._stack, self._top, best, self._margin, share
             )
+            self._top, bound = cut_short(run, self._instance[0], work)
             nodes -= share
             if not (nodes and share and self._top):
                 return bound
@@ -88,6 +91,7 @@ def branch(
     best: Mask,
     margin: float,
     most_nodes: int,
+    stop: Mask,
 ) -> tuple[int, float]:
     """Work through up to `most_nodes` subproblems, improving the tree `best` in place.
 
@@ -105,7 +109,7 @@ def branch(
         most_nodes -= 1
         for arc in range(len(head)):
             arc_cost[arc] = cost[arc >> 1] if alive[arc] else np.inf
-        ascent, reduced = dual_ascent(graph, arc_cost, root, terminals)
+        ascent, reduced = ascend(graph, arc_cost, root, terminals, stop)
         bound = max(bound, ascent)
         if bound >= cutoff(value, margin):
             continue

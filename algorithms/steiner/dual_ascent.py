@@ -1,12 +1,16 @@
 """Wong's dual ascent on the directed-cut LP, and the arcs that its reduced costs rule out."""
 
+from functools import partial
+
 import numpy as np
 
+from stochnet.algorithms.overtime import cut_short
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.heap import new_heap, pop, push
 from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.run import Run
 
 MOST_STEPS = 100_000_000
 """One ascent ends after about this many arc scans, with a weaker bound that is still valid."""
@@ -15,11 +19,22 @@ _PATIENCE = 1.25
 """A cut keeps its turn until it has this many times the arcs of the next smallest."""
 
 
-@kernel
 def dual_ascent(
-    graph: Graph, arc_cost: Floats, root: int, is_terminal: Mask
+    graph: Graph, arc_cost: Floats, root: int, is_terminal: Mask, run: Run | None = None
 ) -> tuple[float, Floats]:
     """Return a lower bound on any arborescence from `root`, and the arcs' reduced costs.
+
+    If `run` expires, the bound is weaker.
+    """
+    work = partial(ascend, graph, arc_cost, root, is_terminal)
+    return work(np.zeros(1, dtype=np.bool_)) if run is None else cut_short(run, graph, work)
+
+
+@kernel
+def ascend(
+    graph: Graph, arc_cost: Floats, root: int, is_terminal: Mask, stop: Mask
+) -> tuple[float, Floats]:
+    """The kernel of `dual_ascent`.
 
     Each step takes the nodes that reach one terminal at zero reduced cost, and raises the dual of
     the cut that enters them. Small cuts go first, which gives better bounds.
@@ -73,7 +88,7 @@ def dual_ascent(
             size = entering
             if size == 0:
                 return np.inf, reduced
-            steps_left -= size
+            steps_left = 0 if stop[0] else steps_left - size
             if steps_left <= 0 or (heap[-1] and size > _PATIENCE * cut_size[heap[0]]):
                 cut_size[terminal] = size
                 push(heap, cut_size, terminal)

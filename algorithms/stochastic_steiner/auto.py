@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.rerouting import Rerouting, finish
 from stochnet.algorithms.stochastic_steiner.lagrangian import Lagrangian
 from stochnet.algorithms.stochastic_steiner.scenario_trees import ScenarioTrees
@@ -21,6 +22,8 @@ from stochnet.problems.network_design import StochasticNetworkDesign
 from stochnet.problems.stochastic_steiner import StochasticSteiner
 
 _FIRST_EFFORT = 100
+_LARGE = 500_000
+"""Scenarios × edges beyond which the first effort falls."""
 _SEARCH_EVERY = 4
 _LEAST_THRESHOLD = 0.3
 """Edges pay off in bundles, so the search also starts from some that do not pay off alone."""
@@ -36,17 +39,25 @@ def auto(problem: StochasticSteiner, run: Run) -> None:
     """
     if problem.budgets:
         _within_budgets(problem, run)
-        return
+    else:
+        _without_budgets(problem, run)
+
+
+@punctual
+def _without_budgets(problem: StochasticSteiner, run: Run) -> None:
     solver = ScenarioTrees(problem, run)
     search = ThresholdSearch(problem, run, solver)
     trees = solver.first_trees(problem.recourse_costs)
     search.consider(trees)
+    foresight = problem.foresight_costs()
+    if trees.size > _LARGE:  # some bound, in case time runs out below
+        run.prove(float(problem.probabilities @ solver.solve(foresight, trees, 1)[1]))
 
-    trees, _ = solver.solve(problem.recourse_costs, trees, _FIRST_EFFORT)
+    effort = min(1 + _FIRST_EFFORT * _LARGE // max(trees.size, 1), _FIRST_EFFORT)
+    trees, _ = solver.solve(problem.recourse_costs, trees, effort)
     search.consider(trees)
     waiting = float(search.later_cost(trees).sum())
-    foresight = problem.foresight_costs()
-    trees, bounds = solver.solve(foresight, trees, _FIRST_EFFORT)
+    trees, bounds = solver.solve(foresight, trees, effort)
     run.prove(bound := float(problem.probabilities @ bounds))
     if run.expired:
         return

@@ -1,5 +1,6 @@
 """The two-stage black-box algorithm of Hayrapetyan, Swamy and Tardos (Theorem 4.1)."""
 
+from stochnet.algorithms.overtime import punctual
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.instances.multistage_steiner import from_two_stages
@@ -7,6 +8,7 @@ from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSt
 
 
 @method(StochasticSteiner, "boosted-sampling")
+@punctual
 def boosted_sampling(problem: StochasticSteiner, run: Run) -> None:
     """Buy now a tree on scenarios that are sampled as often as prices will rise."""
     # The multi-stage algorithms build on this package, so they can only be imported after it.

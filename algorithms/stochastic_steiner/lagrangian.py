@@ -21,6 +21,7 @@ _MEMORY = 0.5
 _PATIENCE = 12
 _PROBE = 1e-4
 _LEAST_STEP = 0.1
+_SHARES_PER_CALL = 1_000_000
 
 
 class Lagrangian:
@@ -89,7 +90,7 @@ class Lagrangian:
             if run.expired:
                 return
             arc_cost = np.where(solver.usable[k], per_arc(self.best_shares[k]), np.inf)
-            ascent, reduced = dual_ascent(graph, arc_cost, root, solver.needed[k])
+            ascent, reduced = dual_ascent(graph, arc_cost, root, solver.needed[k], run)
             excess = ascent + arc_penalties(graph, reduced, root, solver.needed[k])
             solver.usable[k] &= self._chance[k] * (excess - self._best_bounds[k]) <= room
 
@@ -119,7 +120,12 @@ class Lagrangian:
             self._step_factor, self._stalled = 0.6 * self._step_factor, 0
 
     def _project(self, wish: Floats) -> Floats:
-        return _nearest_shares(wish, self._later, self._chance, self._cost)
+        shares, width = np.empty_like(wish), 1 + _SHARES_PER_CALL // len(wish)
+        for first in range(0, len(self._cost), width):  # Python sees Ctrl-C only between calls
+            part = slice(first, first + width)
+            own, most = (np.ascontiguousarray(x[:, part]) for x in (wish, self._later))
+            shares[:, part] = _nearest_shares(own, most, self._chance, self._cost[part])
+        return shares
 
 
 @kernel

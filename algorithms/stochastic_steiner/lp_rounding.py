@@ -14,7 +14,7 @@ from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.watchdog import watchdog
 from stochnet.models.formulation import array_of
 from stochnet.models.layers import Layers
 from stochnet.models.stochastic_steiner import flow_size, tidy_plan
@@ -46,13 +46,14 @@ def lp_rounding(problem: StochasticSteiner, run: Run, relaxation: Relaxation | N
     general = "flow" if flow_size(problem) <= _MOST_FLOW_VARIABLES else "cut"
     relaxation = relaxation or relaxation_to_round(problem, run, "tree-cut", general)
     graph = problem.network.graph
-    paths, fractional = _flow_paths(problem, relaxation, run)
-    now, _ = first_stage_tree(problem, paths)
-    on_tree = graph.touched(now) | graph.node_mask([problem.root_number])
-    later = [
-        recourse_edges(graph, prices, on_tree, own)
-        for prices, own in zip(problem.recourse_costs, paths, strict=True)
-    ]
+    with watchdog(run):
+        paths, fractional = _flow_paths(problem, relaxation)
+        now, _ = first_stage_tree(problem, paths)
+        on_tree = graph.touched(now) | graph.node_mask([problem.root_number])
+        later = [
+            recourse_edges(graph, prices, on_tree, own)
+            for prices, own in zip(problem.recourse_costs, paths, strict=True)
+        ]
     factors = Factors(FIRST_STAGE_FACTOR, ROUNDING_FACTOR, TREE_FACTOR)
     plan, is_proved = tidy_plan(problem, now, np.array(later)), problem.has_proportional_costs()
     hand_in(problem, run, plan, relaxation, fractional, factors if is_proved else None)
@@ -74,9 +75,7 @@ def first_stage_tree(
     return grow_moats(graph, cost, graph.node_mask(centres))[0], radii
 
 
-def _flow_paths(
-    problem: StochasticSteiner, relaxation: Relaxation, run: Run
-) -> tuple[list[Paths], Floats]:
+def _flow_paths(problem: StochasticSteiner, relaxation: Relaxation) -> tuple[list[Paths], Floats]:
     """Step 1. Returns each scenario's paths, and what their fractional plan spends by stage."""
     cost, layers = problem.network.cost, Layers(problem.network)
     now = array_of(relaxation["first_stage"], len(cost)).clip(min=0)
@@ -84,8 +83,6 @@ def _flow_paths(
     expected_prices = problem.probabilities[:, None] * problem.recourse_costs
     paths = []
     for k, terminals in enumerate(problem.terminal_numbers):
-        if run.expired:
-            raise OutOfTime
         # With p·σ ≥ 1 it pays to serve the scenario now, but a budget may forbid that.
         serve_now = not problem.budgets and np.all(expected_prices[k] >= cost * (1 - 1e-12))
         own: Paths = {}

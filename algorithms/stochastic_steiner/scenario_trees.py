@@ -1,7 +1,10 @@
 """One Steiner tree per scenario, each at prices of its own."""
 
+from functools import partial
+
 import numpy as np
 
+from stochnet.algorithms.overtime import cut_short
 from stochnet.algorithms.steiner.branching import (
     Stack,
     TreeSearch,
@@ -14,8 +17,8 @@ from stochnet.algorithms.steiner.construction import grow_tree
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
+from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
 from stochnet.problems.stochastic_steiner import StochasticSteiner
 
 _MOST_EFFORT = 100_000
@@ -37,12 +40,16 @@ class ScenarioTrees:
         self.effort = min(int(1.5 * self.effort), _MOST_EFFORT)
 
     def first_trees(self, prices: Floats) -> Mask:
-        """Return quick trees, by the shortest-path heuristic."""
-        trees = np.zeros(prices.shape, dtype=np.bool_)
+        """Return quick trees by the shortest-path heuristic, and once time is up, quicker ones."""
+        graph, trees = self._graph, np.zeros(prices.shape, dtype=np.bool_)
         for k, needed in enumerate(self.needed):
-            trees[k], _ = grow_tree(self._graph, per_arc(prices[k]), self._root, needed, np.inf)
             if self._run.expired:
-                raise OutOfTime
+                _, via = shortest_paths(graph, per_arc(prices[k]), graph.node_mask([self._root]))
+                for terminal in np.flatnonzero(self.needed[k:].any(axis=0)).tolist():
+                    users = k + np.flatnonzero(self.needed[k:, terminal])
+                    trees[np.ix_(users, path_edges(graph, via, terminal))] = True
+                break
+            trees[k], _ = grow_tree(graph, per_arc(prices[k]), self._root, needed, np.inf)
         return trees
 
     def solve(self, prices: Floats, trees: Mask, effort: int) -> tuple[Mask, Floats]:
@@ -66,7 +73,9 @@ class ScenarioTrees:
                 trees[part],
                 bounds[part],
             )
-            _solve_each(graph, root, self._stack, at_once, *scenarios)
+            cut_short(
+                run, graph, partial(_solve_each, graph, root, self._stack, at_once, *scenarios)
+            )
         if effort > at_once:
             for k in np.flatnonzero(bounds < (prices * trees).sum(axis=1) * (1 - 1e-9)):
                 if run.expired:
@@ -87,7 +96,10 @@ def _solve_each(
     prices: Floats,
     trees: Mask,
     bounds: Floats,
+    stop: Mask,
 ) -> None:
     for k in range(len(needed)):
         top = int(begin(stack, usable[k], needed[k]))  # a literal would compile `branch` again
-        bounds[k] = branch(graph, prices[k], root, needed[k], stack, top, trees[k], 0.0, effort)[1]
+        _, bounds[k] = branch(
+            graph, prices[k], root, needed[k], stack, top, trees[k], 0.0, effort, stop
+        )

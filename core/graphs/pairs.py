@@ -10,7 +10,7 @@ from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.heap import new_heap, pop, push
 from stochnet.core.graphs.paths import shortest_paths
 
-_PAIRS_PER_CALL = 64
+_WORK_PER_CALL = 2_000_000
 
 
 def route_pairs(
@@ -33,7 +33,11 @@ def route_pairs(
     to_hub, hub_via = shortest_paths(graph, arc_cost, graph.node_mask([hub]))
     ends = np.where(pairs[:, :1] == hub, pairs[:, ::-1], pairs).astype(np.int64, order="C")
     weight = np.array(weight, dtype=np.float64)
-    batch = len(pairs) if np.all(ends[:, 1] == hub) else _PAIRS_PER_CALL
+    batch = (
+        len(pairs)
+        if np.all(ends[:, 1] == hub)
+        else 1 + _WORK_PER_CALL // (graph.n_nodes + graph.n_edges)
+    )
     for first in range(0, len(pairs), batch):  # Python sees Ctrl-C only between calls
         check()
         part = slice(first, first + batch)

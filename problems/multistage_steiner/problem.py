@@ -30,7 +30,7 @@ from stochnet.problems.multistage_steiner.outcomes import (
     walk,
 )
 from stochnet.problems.network import Edge, Network
-from stochnet.problems.network_problem import NetworkProblem
+from stochnet.problems.network_problem import NetworkProblem, check_table
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,12 @@ class MultistageSteiner(NetworkProblem):
                 "use auto or boosted-sampling, or draw a tree with problem.sampled(branches)"
             )
         return self.future
+
+    def check_tables(self) -> None:
+        """Refuse a tree that is too large for a table of outcomes × edges."""
+        check_table(
+            len(self.tree.outcomes), "outcomes", self.network, "use the method boosted-sampling"
+        )
 
     def plan(self, bought: Mask) -> MultistagePlan:
         """Return the plan whose purchases are the rows of `bought`, one for each listed outcome."""

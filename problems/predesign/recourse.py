@@ -9,6 +9,8 @@ from stochnet.core.graphs.heap import new_heap, pop, push
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.problems.predesign.problem import SteinerPredesign
 
+_WORK_PER_CALL = 500_000
+
 
 def any_below(parent: Ints, order: Ints, chances: Floats) -> Floats:
     """Return the chance that each node's subtree is active. `order` has children before parents."""
@@ -81,7 +83,13 @@ class NearestFirst:
 
     def serve(self, active: Mask) -> tuple[Floats, Ints]:
         """Return what each row of `active` costs, and how many rows use each edge."""
-        return _serve(*self._setting, active)
+        graph = self._setting[0]
+        costs, uses = np.zeros(len(active)), np.zeros(graph.n_edges, dtype=np.int64)
+        step = 1 + _WORK_PER_CALL // (graph.n_nodes + graph.n_edges)
+        for first in range(0, len(active), step):  # Python sees Ctrl-C only between calls
+            costs[first : first + step], used = _serve(*self._setting, active[first : first + step])
+            uses += used
+        return costs, uses
 
 
 @kernel
