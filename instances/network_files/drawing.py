@@ -37,21 +37,28 @@ class Drawing:
 def edge_costs(
     drawing: Drawing, positions: Mapping[str, Point], headers: Headers, options: Options
 ) -> list[float]:
-    weight, records = options.weight or headers.given.get("cost"), drawing.edges
+    weight = options.weight or headers.given.get("cost")
     if options.metric is not None:
         if weight is not None:
             raise InputError("give --weight or --metric, and not both")
         return _lengths(drawing, positions, options.metric)
-    with records.reading():
-        column = _cost_column(drawing, weight, bool(positions))
-        records.expect_numbers(column)
-        costs = [records.amount(row, column) for row in range(len(drawing.ends))]
+    costs = listed_costs(drawing, weight, has_positions=bool(positions))
     if weight is None and len(costs) > 1 and set(costs) == {1.0}:
         warn(
-            f"every edge's {records.table.header[column]!r} is 1, which some programs write "
-            "by default; --weight or --metric chooses other costs"
+            "every edge costs 1, which some programs write by default; "
+            "--weight or --metric chooses other costs"
         )
     return costs
+
+
+def listed_costs(
+    drawing: Drawing, weight: str | None, *, has_positions: bool = False
+) -> list[float]:
+    records = drawing.edges
+    with records.reading():
+        column = _cost_column(drawing, weight, has_positions)
+        records.expect_numbers(column)
+        return [records.amount(row, column) for row in range(len(drawing.ends))]
 
 
 def _cost_column(drawing: Drawing, weight: str | None, has_positions: bool) -> int:

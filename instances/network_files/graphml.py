@@ -14,6 +14,7 @@ from stochnet.instances.text import decode
 
 MOST_DEPTH = 200
 
+_LABELS = frozenset(["NodeLabel", "EdgeLabel"])
 _DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["'](?!(?i:utf))([\w.-]+)""")
 
@@ -124,8 +125,8 @@ class Document:
 
     def _start_in_data(self, name: str, own: dict[str, str]) -> None:
         """Of the markup within data, only yEd's labels and geometry matter."""
-        if self._path[-2] not in ("NodeLabel", "EdgeLabel"):
-            self._text = [] if name in ("NodeLabel", "EdgeLabel") else None
+        if _LABELS.isdisjoint(self._path[self._data_depth : -1]):
+            self._text = [] if name in _LABELS else None
         if name == "Geometry" and self._owners and self._owners[-1].box is None:
             self._owners[-1].box = own
 
@@ -139,7 +140,7 @@ class Document:
             self._end_data(name)
             self._text, self._data_depth = None, 0
         elif self._data_depth:
-            if name in ("NodeLabel", "EdgeLabel"):
+            if name in _LABELS:
                 if self._owners and (label := "".join(self._text or ()).strip()):
                     self._owners[-1].data.setdefault("label", label)
                 self._text = None

@@ -34,6 +34,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "terminal": (*LISTS, *_NODE),
     "demand": ("demand", "traffic", "demands"),
     "inflation": ("inflation", "inflation_factor", "sigma"),
+    "costs": ("costs", "prices"),
     "unit_inflation": ("unit_inflation",),
     "budget": ("budget", "scenario_budget"),
     "node": (*_NODE, "id", "name", "label"),

@@ -7,7 +7,14 @@ from typing import Any
 from stochnet.core.errors import InputError, listing
 from stochnet.core.problem import Problem
 from stochnet.instances import catalogue
-from stochnet.instances.network_files.drawing import Drawing, Point, arcs, check_two_way, edge_costs
+from stochnet.instances.network_files.drawing import (
+    Drawing,
+    Point,
+    arcs,
+    check_two_way,
+    edge_costs,
+    listed_costs,
+)
 from stochnet.instances.network_files.headers import Headers
 from stochnet.instances.network_files.node_tables import amounts_in, positions_in
 from stochnet.instances.network_files.options import Options
@@ -173,7 +180,13 @@ class Planning:
     def _scenarios(self, inflation: float | None) -> list[Scenario]:
         if (records := self._sheets.get("scenarios")) is None:
             raise self._lacks("scenarios")
-        return read_scenarios(records, self._labels, self._headers, inflation)
+        scenarios = read_scenarios(records, self._labels, self._headers, inflation)
+        prices: dict[Any, list[float]] = {}
+        for scenario in scenarios:
+            if isinstance(name := scenario.costs, str) and name not in prices:
+                prices[name] = listed_costs(self._drawing, name)
+                check_two_way(self._drawing, prices[name])
+        return [s._replace(costs=prices.get(s.costs)) for s in scenarios]
 
     def _amounts(self, name: str) -> dict[str, float]:
         """Return the clients' probabilities or prizes, which may also stand among the nodes."""

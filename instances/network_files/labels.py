@@ -81,10 +81,8 @@ class Labels:
         if self._is_entry(text):
             return [text]
         # The way that leaves the fewest faults points at the typo.
-        return min(
-            [*ways, [text]],
-            key=lambda parts: (not any(map(self._is_entry, parts)), self._misses(parts)),
-        )
+        partly = [parts for parts in ways if any(map(self._is_entry, parts))]
+        return min(partly, key=self._misses, default=_cut(text, _SEPARATORS[1]))
 
     def with_amount(self, entry: str) -> tuple[str, str]:
         """Return the two parts of ``Krakow=4`` or ``Krakow: 4``; the second may be blank."""
@@ -101,9 +99,13 @@ class Labels:
         return sum(not self._is_entry(part) for part in parts)
 
 
+def _cut(text: str, separator: str) -> list[str]:
+    return [part.strip() for part in re.split(separator, text) if part.strip()]
+
+
 def _ways_to_split(text: str) -> Iterator[list[str]]:
     for separator in _SEPARATORS:
-        yield [part.strip() for part in re.split(separator, text) if part.strip()]
+        yield _cut(text, separator)
     if text[:1] + text[-1:] in ("[]", "()", "{}"):  # as pandas saves a list
         found = re.findall(r"""'([^']*)'|"([^"]*)"|([^\s,]+)""", text[1:-1])
         yield ["".join(groups) for groups in found]

@@ -11,6 +11,7 @@ from stochnet.instances.tables import is_missing, warn
 from stochnet.problems import checks
 from stochnet.problems.stochastic_steiner import Scenario
 
+_TEXTS = ("scenario", "costs")
 _FIGURES = ("probability", "inflation", "unit_inflation", "budget")
 _YES = ("x", "y", "yes", "true", "✓", "✔")
 _NO = ("n", "no", "false", "-", "–")
@@ -24,12 +25,17 @@ class _Forecast:
     figures: dict[str, tuple[int, float]] = field(default_factory=dict)
     """Each with the row that first gave it."""
     demands: dict[str, float] = field(default_factory=dict)
+    costs: str | None = None
+    """The edges' column that holds this scenario's prices."""
 
 
 def read_scenarios(
     records: Records, labels: Labels, headers: Headers, inflation: float | None
 ) -> list[Scenario]:
-    """Return scenarios whose terminals map to their demands. `inflation` outranks the table's."""
+    """Return scenarios whose terminals map to demands, and whose costs name an edges' column.
+
+    `inflation` outranks the table's prices.
+    """
     with records.reading():
         if not records.table.rows:
             raise InputError("the table has a header, but no scenarios")
@@ -40,7 +46,7 @@ class _Reader:
     def __init__(self, records: Records, labels: Labels, headers: Headers) -> None:
         self._records, self._labels, self._table = records, labels, records.table
         table = records.table
-        found = {x: headers.find(table, x, labels) for x in ("scenario", "demand", *_FIGURES)}
+        found = {x: headers.find(table, x, labels) for x in (*_TEXTS, "demand", *_FIGURES)}
         self._columns = {name: column for name, column in found.items() if column is not None}
         if "probability" not in self._columns:
             raise headers.missing(table, "probability")
@@ -60,7 +66,7 @@ class _Reader:
             named = [i for i in rest if bare(table.header[i]) in ("name", "id")]
             if named and named[0] not in self._by_node:
                 self._columns["scenario"] = named[0]
-        numeric = [i for name, i in self._columns.items() if name != "scenario"]
+        numeric = [i for name, i in self._columns.items() if name not in _TEXTS]
         records.expect_numbers(*numeric, *self._by_node)
 
     def _node_columns(self, columns: list[int]) -> dict[int, str]:
@@ -81,16 +87,18 @@ class _Reader:
         return nodes
 
     def scenarios(self, inflation: float | None) -> list[Scenario]:
-        if inflation is None and "inflation" not in self._columns:
+        if inflation is None and not self._columns.keys() & {"inflation", "costs"}:
             raise InputError(
                 "nothing says what edges cost later; add a column inflation, "
                 "or give --inflation, such as 2 for twice today's cost"
             )
         records, forecasts = self._records, self._forecasts(inflation is None)
         for one in forecasts.values():
-            for name in ("probability", "inflation")[: 1 + (inflation is None)]:
-                if name not in one.figures:
-                    records.fault(one.first_row, self._columns[name], "the scenario needs one")
+            if "probability" not in one.figures:
+                records.fault(one.first_row, self._columns["probability"], "the scenario needs one")
+            if inflation is None and ("inflation" in one.figures) == (one.costs is not None):
+                column = self._columns["inflation" if "inflation" in self._columns else "costs"]
+                records.fault(one.first_row, column, "give either an inflation or costs")
         records.faults.check()
         scenarios = []
         for name, one in forecasts.items():
@@ -100,13 +108,15 @@ class _Reader:
                     figure["probability"],
                     {node: demand for node, demand in one.demands.items() if demand},
                     figure.get("inflation", inflation),
+                    one.costs if inflation is None else None,
                     budget=figure.get("budget"),
                     unit_inflation=figure.get("unit_inflation"),
                     name=name if "scenario" in self._columns else None,
                 )
             )
         self._check_sum(scenarios)
-        if inflation is None and (low := min(s.inflation or 0.0 for s in scenarios)) < 1:
+        factors = [s.inflation for s in scenarios if s.inflation is not None]
+        if inflation is None and (low := min(factors, default=1.0)) < 1:
             warn(f"an inflation of {low:g} makes edges cheaper later; for 5% dearer, write 1.05")
         return scenarios
 
@@ -135,6 +145,11 @@ class _Reader:
                     if known != amount:
                         where = records.faults.rows([first])
                         records.fault(row, column, f"{where} gives this scenario {known:g}")
+            if records.is_filled(row, self._columns.get("costs")):
+                cell = self._table.rows[row][self._columns["costs"]]
+                if one.costs not in (None, cell):
+                    records.fault(row, self._columns["costs"], f"the scenario has {one.costs!r}")
+                one.costs = str(cell)
             if self._by_node and one.first_row != row:
                 records.fault(row, self._columns["scenario"], "the scenario is listed twice")
             for column, node in self._by_node.items():
