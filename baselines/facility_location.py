@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochnet.algorithms.facility_location.primal_dual import least_first, reach_everyone
+from stochnet.algorithms.facility_location.greedy import open_greedily
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.watchdog import watchdog
@@ -11,27 +11,9 @@ from stochnet.problems.facility_location import FacilityLocation, FacilityLocati
 
 @method(FacilityLocation, "greedy")
 def greedy(problem: FacilityLocation, run: Run) -> FacilityLocationPlan:
-    """Start from the best single facility, and keep opening the one that saves most.
-
-    If no single facility may serve everyone, start from the cheapest for each unserved client.
-    """
-    sites = problem.sites
-    is_open = np.zeros(len(sites.facilities), dtype=np.bool_)
-    alone = sites.opening + sites.cost.sum(axis=1)
-    if np.isfinite(alone).any():
-        is_open[np.argmin(alone)] = True
-    is_open = reach_everyone(sites.opening, sites.distance, sites.demand, is_open)
-    paying = sites.cost[is_open].min(axis=0, initial=np.inf)
-
-    def change(i: int) -> float:
-        net = sites.opening[i] - np.maximum(paying - sites.cost[i], 0.0).sum()
-        return net if net < 0 else np.inf
-
+    """Start from the best single facility, and keep opening the one that saves most."""
     with watchdog(run):
-        for _, i in least_first(len(is_open), change):
-            np.minimum(paying, sites.cost[i], out=paying)
-            is_open[i] = True
-    return problem.plan(is_open)
+        return problem.plan(open_greedily(problem.sites))
 
 
 @method(FacilityLocation, "open-nearest")

@@ -134,7 +134,7 @@ def _outcomes_size(problem: IndependentCover) -> int:
     """The rows of certain edges count too, as there may be far more of them."""
     uncertain = Independent(problem.probabilities).uncertain
     count = len(Independent(problem.probabilities[uncertain]).outcomes(instead="auto")[0])
-    return (count + 1) * max(len(problem.nodes), np.count_nonzero(problem.probabilities))
+    return (count + 1) * max(len(problem.nodes), int(np.count_nonzero(problem.probabilities)))
 
 
 def _split_outcomes(problem: IndependentCover) -> Split:

@@ -13,21 +13,28 @@ from stochnet.problems import checks
 from stochnet.problems.network import Network, Nodes
 
 MOST_PAIRS = 50_000_000
+BLOCK_PAIRS = 500_000
+"""Large tables are worked through in parts, which stay in the cache."""
 
 
 def weighted(distance: Floats, demand: Floats) -> Floats:
     """Return distance × demand. A forbidden pair stays ∞ even where the demand is 0."""
-    cost = np.full(distance.shape, np.inf)
-    return np.multiply(distance, demand, out=cost, where=np.isfinite(distance))
+    with np.errstate(invalid="ignore"):
+        cost = distance * demand
+    cost[:, demand == 0] = np.where(np.isinf(distance[:, demand == 0]), np.inf, 0.0)
+    return cost
 
 
 def nearest(distance: Floats, is_open: Mask) -> Ints:
     """Return each client's nearest open facility, or −1 if none may serve it."""
-    opened = np.flatnonzero(is_open)
-    if not len(opened):
-        return np.full(distance.shape[1], -1)
-    rows = distance[opened]
-    return np.where(np.isfinite(rows.min(axis=0)), opened[rows.argmin(axis=0)], -1)
+    opened, n_clients = np.flatnonzero(is_open), distance.shape[1]
+    server, least = np.full(n_clients, -1), np.full(n_clients, np.inf)
+    step = 1 + BLOCK_PAIRS // (1 + n_clients)
+    for first in range(0, len(opened), step):
+        rows = distance[opened[first : first + step]]
+        closer = np.flatnonzero((own := rows.min(axis=0)) < least)
+        server[closer], least[closer] = opened[first + rows[:, closer].argmin(axis=0)], own[closer]
+    return server
 
 
 def keyed(given: Any, what: str) -> dict[Hashable, Any]:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from stochnet.algorithms.facility_location.greedy import open_greedily
 from stochnet.algorithms.facility_location.search import Search
 from stochnet.core.arrays import Mask
 from stochnet.core.background import stoppable
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.core.watchdog import watchdog
 from stochnet.models.methods import solve_core
 from stochnet.problems.facility_location import FacilityLocation
 
@@ -25,18 +27,21 @@ def auto(problem: FacilityLocation, run: Run) -> None:
         run.prove(run.offer(problem.plan(np.zeros(len(sites.facilities), dtype=np.bool_))))
         return
     run.offer(problem.plan(np.ones(len(sites.facilities), dtype=np.bool_)))
-    run.prove(sites.cost.min(axis=0).sum())
-    core = stoppable(run, lambda stop: _search(problem, run, stop))
+    run.prove(sites.distance.min(axis=0) @ sites.demand)
+    with watchdog(run):
+        start = open_greedily(sites)
+    run.offer(problem.plan(start))
+    core = stoppable(run, lambda stop: _search(problem, run, start, stop))
     if core is not None:
         solve_core(problem, run, "assignment", allowed=core)
 
 
-def _search(problem: FacilityLocation, run: Run, stop: Mask) -> Mask | None:
+def _search(problem: FacilityLocation, run: Run, start: Mask, stop: Mask) -> Mask | None:
     """Search until `run` is finished, or return the pairs on which the MIP should go on."""
     search = Search(problem, run, stop)
     if search.finished:
         return None
-    search.polish(search.best)
+    search.polish(start)
     search.solve_root()
     next_look = 0
     while not search.finished:

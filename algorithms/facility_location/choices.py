@@ -6,8 +6,8 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
-
-_BLOCK_PAIRS = 500_000
+from stochnet.core.watchdog import OutOfTime
+from stochnet.problems.distances import BLOCK_PAIRS
 
 
 class Choices(NamedTuple):
@@ -29,7 +29,7 @@ def list_choices(opening: Floats, cost: Floats, stop: Mask) -> tuple[Choices, In
 
     That is its fallback. Paying for it alone is never cheaper, so the optimum stays the same.
     """
-    parts, width = [], max(1, _BLOCK_PAIRS // len(opening))
+    parts, width = [], max(1, BLOCK_PAIRS // len(opening))
     for first in range(0, cost.shape[1], width):
         block = np.ascontiguousarray(cost[:, first : first + width].T)
         alone = block + opening
@@ -39,7 +39,7 @@ def list_choices(opening: Floats, cost: Floats, stop: Mask) -> tuple[Choices, In
         kept = block < fallback[:, None]
         parts.append((kept.sum(axis=1), order[kept], block[kept], fallback, alone.argmin(axis=1)))
         if stop[0]:
-            break
+            raise OutOfTime
     counts, facility, costs, fallback, own = map(np.concatenate, zip(*parts, strict=True))
     start = np.concatenate([[0], np.cumsum(counts)])
     return Choices(opening.copy(), start, facility, costs, fallback), own

@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 from stochnet.algorithms.routing.exact import close_gap
+from stochnet.algorithms.routing.exact.quick_bounds import quick_bound
 from stochnet.algorithms.routing.search import AnyRouting, search_for
+from stochnet.algorithms.routing.search.hasty import hasty_plan
 from stochnet.algorithms.routing.search.tournament import records
+from stochnet.core.errors import PlanError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 
 _FIRST_PROOF_SHARE = 0.15
 _PROVABLE_NODES = 300
+_QUICK_NODES = 1500
+"""Up to here, setting up and every step of the search take a fraction of a second."""
 _THOROUGH = 6
 """Tournaments before the second attempt at a proof."""
 _WITHOUT_LIMIT = 20
@@ -27,7 +32,12 @@ _WITHOUT_LIMIT = 20
 @method(BudgetTree, "auto")
 def auto(problem: AnyRouting, run: Run) -> None:
     """Iterated local search, in turns with an exact method that bounds and closes the gap."""
-    steps = records(search_for(problem), run.rng)
+    if len(problem.labels) > _QUICK_NODES:
+        with suppress(PlanError):
+            run.offer(hasty_plan(problem))
+    with _watched(problem, run):
+        run.prove(quick_bound(problem))
+        steps = records(search_for(problem), run.rng)
     short = _FIRST_PROOF_SHARE * run.time_limit
     _search(run, steps, 1, 1 - _FIRST_PROOF_SHARE)
     could_go_on = _prove(problem, run, short)
@@ -39,11 +49,16 @@ def auto(problem: AnyRouting, run: Run) -> None:
     _search(run, steps, _WITHOUT_LIMIT if run.time_limit == math.inf else math.inf, 1.0)
 
 
+def _watched(problem: Any, run: Run) -> AbstractContextManager[None]:
+    return watchdog(run) if len(problem.labels) > _QUICK_NODES else nullcontext()
+
+
 def _search(run: Run, steps: Iterator[tuple[int, Any]], tournaments: float, share: float) -> None:
     """Search until so many tournaments are finished in all, or a share of the time left is used."""
     until = run.elapsed + share * run.remaining
     while run.plan is None or not run.finished:
-        finished, plan = next(steps)
+        with _watched(run.problem, run):
+            finished, plan = next(steps)
         if plan is not None:
             run.offer(plan)
         if finished >= tournaments or run.expired or run.elapsed >= until:
@@ -64,4 +79,6 @@ def _prove(problem: AnyRouting, run: Run, seconds: float) -> bool:
             run.offer(own.plan)
         if own.bound is not None:
             run.prove(own.bound)
+        for note in own.notes:
+            run.note(note)
     return own.expired and not run.expired

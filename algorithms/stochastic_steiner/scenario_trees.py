@@ -47,7 +47,7 @@ class ScenarioTrees:
                 _, via = shortest_paths(graph, per_arc(prices[k]), graph.node_mask([self._root]))
                 for terminal in np.flatnonzero(self.needed[k:].any(axis=0)).tolist():
                     users = k + np.flatnonzero(self.needed[k:, terminal])
-                    trees[np.ix_(users, path_edges(graph, via, terminal))] = True
+                    trees[users[:, None], path_edges(graph, via, terminal)] = True
                 break
             trees[k], _ = grow_tree(graph, per_arc(prices[k]), self._root, needed, np.inf)
         return trees

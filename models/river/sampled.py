@@ -42,10 +42,10 @@ def sampled_model(problem: BarrierRemoval, samples: int, seed: int) -> Any:
     passability exceeds it. A journey from s to t earns h_s · h_t, or h_t from the sea. Journeys
     through the same gates share a route r; route 0 has no gate.
     """
-    counted = sum(1 for _ in islice(_all_journeys(problem, samples, seed), MOST_JOURNEYS + 1))
-    if counted > MOST_JOURNEYS:
+    journeys = islice(_all_journeys(problem, samples, seed), MOST_JOURNEYS + 1)
+    if samples > MOST_JOURNEYS or sum(1 for _ in journeys) > MOST_JOURNEYS:
         raise TooLargeError(
-            f"the samples hold more than {MOST_JOURNEYS:,} journeys between habitats; "
+            f"the samples would hold more than {MOST_JOURNEYS:,} journeys between habitats; "
             "take fewer samples, or use the method auto"
         )
     routes = _routes(_all_journeys(problem, samples, seed))

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from numbers import Real
 from typing import Any, Self
 
@@ -136,9 +136,11 @@ class Places(Placed):
             return self.distance[source]
         return shortest_from(self.distance, source)[0]
 
-    @cached_property
-    def metric_fault(self) -> str | None:
-        """Why the distances are not a symmetric metric, or None if they are. Up to cubic time."""
+    def metric_fault(self, sources: Iterable[int]) -> str | None:
+        """Say why, if the distances are not symmetric or a detour from a source is shorter.
+
+        Otherwise any route can be cut short to the `sources` on it, as in a metric.
+        """
         d, name = self.distance, self.labels
         if not self.is_symmetric and (uneven := _uneven_pair(d)):
             i, j = uneven
@@ -148,9 +150,9 @@ class Places(Placed):
             )
         if self.has_no_short_cuts:
             return None
-        for k in range(len(d)):
-            if (shorter := (d[:, k, None] + d[k]) * (1 + 1e-12) < d).any():
-                i, j = np.argwhere(shorter)[0]
+        for i, rows in product(sources, row_blocks(len(d))):
+            if (shorter := (d[i, rows, None] + d[rows]) * (1 + 1e-12) < d[i]).any():
+                k, j = np.argwhere(shorter)[0] + [rows.start, 0]
                 return (
                     f"the distances break the triangle inequality: {name[i]!r} to {name[j]!r} "
                     f"is {d[i, j]:.6g}, but {d[i, k] + d[k, j]:.6g} by way of {name[k]!r}"
@@ -165,6 +167,9 @@ class Places(Placed):
 
         walk = list(route[:1])
         for here, there in pairwise(route):
+            if self.links[here, there] == self.distance[here, there]:
+                walk.append(there)
+                continue
             before = csgraph.dijkstra(self._graph, indices=here, return_predecessors=True)[1]
             walk += trace(before, there)[1:]
         return walk

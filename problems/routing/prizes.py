@@ -36,11 +36,6 @@ class PrizeProblem(FrozenProblem):
         """Return the position of a node in `labels`, which is its index in the models."""
         return self.places.nodes.number(node)
 
-    @property
-    def metric_fault(self) -> str | None:
-        """Why the distances are not a symmetric metric, or None if they are."""
-        return self.places.metric_fault
-
     def settings(self) -> dict[str, Any]:
         """Return the constructor's arguments, all but the distances."""
         return {"prizes": self.prize.tolist()}

@@ -206,8 +206,9 @@ class RoutingProblem(PrizeProblem):
                 return "no way leads there"
             return f"the shortest way is {length:.10g} long, and the limit is {limit:.10g}"
 
-        for k, end in enumerate(self.end_numbers):
-            if end != OPEN and (length := self.quickest(self.start_numbers[k])[0][end]) > most:
+        for k, (start, end) in enumerate(self.trips):
+            is_plain = end == OPEN or self.distance[start, end] <= most
+            if not is_plain and (length := self.quickest(start)[0][end]) > most:
                 raise InfeasibleError(
                     f"the end {self.ends[k]!r} is out of reach from {self.starts[k]!r}: "
                     + beyond(length)

@@ -6,7 +6,7 @@ import pytest
 import stochnet as sn
 from stochnet.algorithms.routing.exact import close_gap
 from stochnet.algorithms.routing.exact.branch_and_cut import BranchAndCut
-from stochnet.algorithms.routing.exact.discount_bound import scheduling_bound
+from stochnet.algorithms.routing.exact.quick_bounds import scheduling_bound
 from stochnet.algorithms.routing.exact.short_routes import pack_routes
 from stochnet.core.errors import InfeasibleError
 from stochnet.core.run import Run

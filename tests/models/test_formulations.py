@@ -124,5 +124,5 @@ def test_a_model_that_needs_separation_is_not_exported(tmp_path):
 
 def test_a_model_beyond_the_size_limit_is_refused_at_once():
     problem = sn.Steiner(nx.path_graph(2000), range(2000), weight=None)
-    with pytest.raises(sn.TooLargeError, match="7,996,000 variables"):
+    with pytest.raises(sn.TooLargeError, match="7,997,999 variables"):
         sn.model(problem)

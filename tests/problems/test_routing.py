@@ -39,7 +39,7 @@ def test_a_faulty_plan_is_refused(routes, fault):
 def test_the_excess_is_measured_against_the_shortest_path():
     problem = QuotaPath([[0, 1, 9], [1, 0, 1], [9, 1, 0]], [0, 0, 5], 5, end=2)
     assert problem.describe({"routes": [[0, 2]]}) == {"prize": 5, "excess": 7}
-    assert "triangle inequality" in problem.metric_fault
+    assert "triangle inequality" in problem.places.metric_fault([0])
 
 
 def test_a_visit_delays_only_later_rewards():
@@ -52,7 +52,9 @@ def test_a_graph_gives_shortest_paths_and_its_own_edges():
     graph.add_node(3, gold=9)
     graph.nodes[2]["gold"] = 4
     tree = BudgetTree(graph, "gold", 2)
-    assert tree.distance[0].tolist() == [0, 0, 2, math.inf] and tree.metric_fault is None
+    assert (
+        tree.distance[0].tolist() == [0, 0, 2, math.inf] and tree.places.metric_fault([0]) is None
+    )
     assert tree.plan([(0, 2)]).edges == ((0, 1), (1, 2))
     for edges in ([(0, 2)], [(1, 2)], [(0, 1), (1, 0)]):
         with pytest.raises(PlanError):
@@ -63,7 +65,7 @@ def test_a_graph_gives_shortest_paths_and_its_own_edges():
 def test_a_data_frame_is_read_by_its_labels():
     places = Places.of(pd.DataFrame([[0.2, 0], [0, 0.7]], index=["a", "b"], columns=["b", "a"]))
     assert places.distance.tolist() == [[0, 0.2], [0.7, 0]]
-    assert "not symmetric" in places.metric_fault
+    assert "not symmetric" in places.metric_fault([0])
 
 
 def test_latitude_and_longitude_give_kilometres():

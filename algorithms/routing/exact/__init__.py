@@ -4,7 +4,6 @@ from contextlib import suppress
 from typing import Any
 
 from stochnet.algorithms.routing.exact.branch_and_cut import BranchAndCut
-from stochnet.algorithms.routing.exact.discount_bound import scheduling_bound
 from stochnet.algorithms.routing.exact.short_routes import pack_routes
 from stochnet.algorithms.routing.exact.subsets import most_stops, subset_dp
 from stochnet.core.run import Run
@@ -19,16 +18,12 @@ _QUICK_STOPS = 15
 
 
 def close_gap(problem: Any, run: Run) -> None:
-    """Prove a bound on `run`, for any of the four kinds, then close the gap in the time left.
+    """Tighten the bound of `run`, for any of the four kinds, and close the gap in the time left.
 
     `run` should hold a good plan; better ones are offered to it. It returns on proof, at the time
     limit, or early when it can do no more. A proof that there is no plan is an `InfeasibleError`.
     """
     is_discounted = isinstance(problem, DiscountedTSP)
-    if is_discounted:
-        run.prove(scheduling_bound(problem))
-    elif problem.sense == "max":
-        run.prove(float(problem.prize.sum()))
     if run.finished:
         return
     has_tight_lp = not is_discounted and getattr(problem, "vehicles", 1) == 1
@@ -37,7 +32,10 @@ def close_gap(problem: Any, run: Run) -> None:
             guarantee = run.guarantee
             subset_dp(problem, run)
             run.guarantee = guarantee
-        elif has_tight_lp or not (is_discounted or pack_routes(problem, run)):
-            search = BranchAndCut(problem, run)
-            search.bound_root()
-            search.branch()
+        elif not is_discounted:
+            if run.solver != "highs":
+                run.note(f"the bounding LPs were solved by HiGHS, not by {run.solver}")
+            if has_tight_lp or not pack_routes(problem, run):
+                search = BranchAndCut(problem, run)
+                search.bound_root()
+                search.branch()

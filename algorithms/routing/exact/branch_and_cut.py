@@ -17,6 +17,7 @@ from stochnet.core.errors import InfeasibleError, PlanError
 from stochnet.core.run import Run
 from stochnet.core.watchdog import watchdog
 from stochnet.models.solver.live import Point
+from stochnet.problems.routing.places import row_blocks
 
 _NEIGHBOURS = 5
 _MOST_LINKS = 30_000
@@ -34,9 +35,9 @@ class BranchAndCut:
 
     def __init__(self, problem: Linear, run: Run) -> None:
         self.run = run
-        for plan in short_plans(problem):
-            self._offer(plan)
         with watchdog(run):
+            for plan in short_plans(problem):
+                self._offer(plan)
             self.network = network_of(problem, np.inf if run.value is None else run.value)
             self.relaxation = CutLP(self.network, run)
         self._bound, self._reduced = -np.inf, np.empty(0)
@@ -175,12 +176,15 @@ class BranchAndCut:
     def _near_links(self, count: int) -> Ints:
         """Return the shortest links into and out of each node, and those of the best plan."""
         network, n = self.network, len(self.network)
-        length = network.length
-        if network.undirected:
-            length = np.minimum(length, length.T)
-        chosen, nodes = np.zeros((n, n), dtype=np.bool_), np.arange(n)[:, None]
-        for table, marks in ((length, chosen), (length.T, chosen.T)):
-            marks[nodes, np.argpartition(table, min(count, n - 1))[:, : count + 1]] = True
+        length, chosen = network.length, np.zeros((n, n), dtype=np.bool_)
+        with watchdog(self.run):
+            for rows in row_blocks(n):
+                out_of, into = length[rows], length[:, rows].T
+                if network.undirected:
+                    out_of = into = np.minimum(out_of, into)
+                for table, marks in ((out_of, chosen[rows]), (into, chosen.T[rows])):
+                    near = np.argpartition(table, min(count, n - 1))[:, : count + 1]
+                    np.put_along_axis(marks, near, True, axis=1)
         chosen[:, len(network.problem.labels) :] = True
         if self.run.plan is not None:
             chosen.flat[network.links_of(self.run.plan)] = True

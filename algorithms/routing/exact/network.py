@@ -10,6 +10,7 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.models.routing.reach import longest, route_arcs, tree_arcs
 from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath
+from stochnet.problems.routing.places import row_blocks
 
 Linear = Orienteering | QuotaPath | BudgetTree
 
@@ -118,8 +119,11 @@ def network_of(problem: Linear, known: float) -> Network:
         return Network(problem, length, least, most, is_source, trips)
 
     start = trips[0][0]
-    length = np.minimum(length, length.T)
-    length[np.tril_indices(n + 1)] = np.inf
+    for rows in row_blocks(n + 1):
+        later = slice(rows.start, None)
+        either = np.minimum(length[rows, later], length[later, rows].T)
+        length[rows] = np.inf
+        length[rows, later] = np.where(np.tri(*either.shape, dtype=np.bool_), np.inf, either)
     if ends == [start]:
         parts = length[:n, :n].copy(), least[:n], most[:n], is_source[:n]
         return Network(problem, *parts, ((start, start),), undirected=True)

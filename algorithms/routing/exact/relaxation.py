@@ -11,10 +11,9 @@ from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.run import Run
 from stochnet.models.solver.live import LiveLP, Point
 from stochnet.problems.routing import BudgetTree, QuotaPath
+from stochnet.problems.routing.places import row_blocks
 
 _SCALE = 1000.0
-_BATCH = 256
-"""Cuts priced at once, so that a time limit is noticed in between."""
 _PATIENCE = 8
 """How many solutions in a row may leave a cut slack before it is dropped."""
 
@@ -59,7 +58,7 @@ class CutLP:
         if isinstance(problem, QuotaPath):
             self.unit = (known or lengths.max(initial=0.0) + time.max() or 1.0) / _SCALE
             self.offset, self._node_cost, self._link_cost = 0.0, time / self.unit, 1 / self.unit
-            self.is_whole = not (lengths % 1).any() and not (time % 1).any()
+            self.is_whole = np.array_equal(lengths, lengths.round()) and not (time % 1).any()
             missing = max(problem.least_prize - certain, 0.0)
             self._link_weight, self._capacity = 0.0, -_SCALE * (missing > 0)
             return -np.minimum(prize, missing) * _SCALE / (missing or 1.0)
@@ -129,8 +128,8 @@ class CutLP:
         exists = np.isfinite(network.length)
         reduced = np.where(exists, network.length, 0.0)
         reduced *= self._link_cost - fixed[0] * self._link_weight
-        for part in (slice(i, i + _BATCH) for i in range(0, len(cuts), _BATCH)):
-            reduced -= (inside[part].T * (2 * dual[part])) @ inside[part]
+        for rows in row_blocks(n) if cuts else ():
+            reduced[rows] -= (inside[:, rows].T * (2 * dual)) @ inside
         reduced += (self._shares[0] * boundary - fixed[-n:])[:, None]
         reduced += self._shares[1] * boundary - fixed[1 : n + 1]
         for cut, value in zip(cuts, dual, strict=True):

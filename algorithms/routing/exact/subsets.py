@@ -1,5 +1,6 @@
 """The subset dynamic program: the best route or tree on every set of stops."""
 
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from stochnet.problems.routing import OPEN, BudgetTree, DiscountedTSP, Orienteer
 
 MOST_STOPS, MOST_SHARED_STOPS = 20, 16
 """For one vehicle, which takes 2ⁿ·n² steps, and for several, which take 3ⁿ more each."""
+_KEPT_TRIPS = 16
+"""Tables kept for tracing routes back; each takes up to 9 MB when there are several."""
 
 
 def most_stops(problem: Any) -> int:
@@ -90,12 +93,12 @@ class _Trip:
 
 def _routes(problem: Any, run: Run, stops: Ints) -> Any:
     ends = problem.trips
-    trips: dict[tuple[int, int], _Trip] = {}
+    trip_for = lru_cache(_KEPT_TRIPS)(partial(_Trip, problem, stops))
     worth, shares = np.empty(0), []
     for pair in ends:
         if run.expired:
             raise OutOfTime
-        trip = trips[pair] = trips.get(pair) or _Trip(problem, stops, *pair)
+        trip = trip_for(*pair)
         if len(worth):
             worth, share = _split_sets(worth, trip.worth)
             shares.append(share)
@@ -112,7 +115,10 @@ def _routes(problem: Any, run: Run, stops: Ints) -> Any:
     for share in reversed(shares):
         sets.append(int(share[left]))
         left ^= sets[-1]
-    return problem.plan(trips[p].route(s) for p, s in zip(ends, [left, *sets[::-1]], strict=True))
+    return problem.plan(
+        trip_for(start, end).route(own) if own else [start, *[end] * (end != OPEN)]
+        for (start, end), own in zip(ends, [left, *sets[::-1]], strict=True)
+    )
 
 
 def _tree(problem: BudgetTree, stops: Ints) -> Any:

@@ -45,15 +45,17 @@ class Paths:
 
     def __init__(self, travel: Floats, prize: Floats, run: Run) -> None:
         self.travel, self.prize, self.run = travel, prize, run
-        far = 2 * len(travel) * travel[np.isfinite(travel)].max() + 1
-        self.even = np.minimum((travel + travel.T) / 2, far)
 
     def trees(self, x: int, y: int, stops: Ints) -> tuple[Trees, Ints, Floats]:
         """Return the k-trees from x to y, the nodes that they number, and their distances."""
         if self.run.expired:
             raise OutOfTime
         nodes = np.concatenate(([x, y], stops))
-        distance = self.even[nodes][:, nodes]
+        travel = self.travel[nodes[:, None], nodes]
+        distance = (travel + travel.T) / 2
+        if distance.max() == np.inf:
+            far = 2 * len(nodes) * (travel[np.isfinite(travel)].max() or 1.0)
+            np.minimum(distance, far, out=distance)
         return k_trees(distance, self.prize[nodes]), nodes, distance
 
     def candidates(self, x: int, y: int, stops: Ints, needed: Sequence[int] = ()) -> Ints:
@@ -71,7 +73,8 @@ class Paths:
 
     def _by_reach(self, x: int, y: int, stops: Ints, needed: Sequence[int]) -> Iterator[Ints]:
         """Guess the stop of the longest detour, so that a graft is never too far away."""
-        stops = stops[np.argsort(self.even[x, stops] + self.even[stops, y], kind="stable")]
+        detour = sum(self.travel[end, stops] + self.travel[stops, end] for end in (x, y))
+        stops = stops[np.argsort(detour, kind="stable")]
         fewest = max((at for at, v in enumerate(stops.tolist(), 1) if v in needed), default=0)
         for count in range(fewest, len(stops) + 1):
             trees, nodes, distance = self.trees(x, y, stops[:count])

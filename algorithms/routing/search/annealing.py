@@ -38,6 +38,8 @@ _PRICE_STEP = 1.002
 _LEAST_RATE, _MOST_RATE = 1e-4, 1e5
 _WIDEST_KICK = 16
 _MANY_NODES = 2000
+_FILL_WORK = 2_000_000
+"""Stops added × nodes in one call, so that a time limit is noticed in between."""
 
 
 class Walk(NamedTuple):
@@ -67,15 +69,16 @@ def anneal(
         if current.place[node] < 0:
             _place(field, current, prices, agenda, node, len(nodes) > _MANY_NODES)
     if not kicks:
-        trim(field, current)
-        fill(field, current, slots)
+        if slots.newest[0] < 0:
+            trim(field, current)
+        fill(field, current, slots, 1 + _FILL_WORK // len(field.prize))
     measure(field, current)
     copy_into(current, trial)
     record = merit(field, best)
     for kick in range(kicks):
         if kick % (8 + field.stops // 2) == 0:
             trim(field, trial)
-            fill(field, trial, slots)
+            fill(field, trial, slots, field.stops + 1)
             record = _record(field, trial, best)
             copy_into(current, trial)
             for i in range(trial.size[0]):  # prices have drifted since these were last awake

@@ -9,10 +9,11 @@ import numpy as np
 
 from stochnet.algorithms.routing.search.discounted_moves import Rewards, anneal, new_chain
 from stochnet.algorithms.routing.search.routes import RouteSearch
-from stochnet.algorithms.routing.search.sequence import nearest, new_agenda
+from stochnet.algorithms.routing.search.sequence import among, nearest, new_agenda
 from stochnet.core.arrays import Floats, Ints
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP, Orienteering, RoutePlan
+from stochnet.problems.routing.places import row_blocks
 
 _CANDIDATES = 30
 _NEVER = 750.0
@@ -33,13 +34,15 @@ class DiscountedSearch:
         self._problem = problem
         stops, starts = stops_in_reach(problem), problem.start_numbers
         self._nodes = nodes = np.concatenate((stops, starts, starts[:1]))
-        delay = problem.distance[np.ix_(nodes, nodes)]
+        delay = among(problem.distance, nodes)
         near = nearest(delay[:-1, :-1], _CANDIDATES + min(len(starts), _CANDIDATES))
-        delay += problem.visit_time[nodes, None]
-        delay *= -math.log(problem.discount)
-        np.minimum(delay, _NEVER, out=delay)
+        decay = np.empty_like(delay)
+        for rows in row_blocks(len(nodes)):
+            time = delay[rows] + problem.visit_time[nodes[rows], None]
+            delay[rows] = np.minimum(time * -math.log(problem.discount), _NEVER)
+            decay[rows] = np.exp(-delay[rows])
         prize = np.where(np.arange(len(nodes)) < len(stops), problem.prize[nodes], 0.0)
-        self._rewards = Rewards(delay, np.exp(-delay), prize, near, len(stops))
+        self._rewards = Rewards(delay, decay, prize, near, len(stops))
 
     def greedy(self) -> Ints:
         """Go on to the stop whose reward is greatest for the delay that it causes the rest."""

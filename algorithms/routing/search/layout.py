@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from stochnet.algorithms.routing.search.sequence import nearest
+from stochnet.algorithms.routing.search.sequence import among, nearest
 from stochnet.algorithms.routing.search.tours import Field
 from stochnet.core.arrays import Floats, Ints
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, Orienteering, QuotaPath, RoutingProblem
-from stochnet.problems.routing.places import trace
+from stochnet.problems.routing.places import row_blocks, trace
 
 _CANDIDATES = 40
 _FEW_VEHICLES = 4
@@ -28,11 +28,12 @@ def lay_out(problem: Orienteering | QuotaPath) -> tuple[Field, Ints]:
     nodes = np.concatenate((stops, depots))
     is_open, is_stop = nodes == OPEN, np.arange(len(nodes)) < len(stops)
 
-    distance = problem.distance[np.ix_(nodes, nodes)]
+    distance = among(problem.distance, nodes)
     distance[is_open], distance[:, is_open] = 0.0, 0.0
     if problem.visit_time.any():  # half on the way in and half on the way out keeps symmetry
         half = np.where(is_stop, problem.visit_time[nodes] / 2, 0.0)
-        distance += half + half[:, None]
+        for rows in row_blocks(len(nodes)):
+            distance[rows] += half + half[rows, None]
     prize = np.where(is_stop, problem.prize[nodes], 0.0)
 
     # Every node is near an open end, and many of those would crowd out the true neighbours.

@@ -24,10 +24,12 @@ class Slots(NamedTuple):
 
     before: Ints
     detour: Floats
+    newest: Ints
+    """The stop last added by a `fill` that has not finished, or −1."""
 
 
 def new_slots(n: int) -> Slots:
-    return Slots(np.zeros(n, np.int64), np.zeros(n))
+    return Slots(np.zeros(n, np.int64), np.zeros(n), np.full(1, -1))
 
 
 @in_place
@@ -53,10 +55,16 @@ def trim(field: Field, tours: Tours) -> None:
 
 
 @in_place
-def fill(field: Field, tours: Tours, slots: Slots) -> None:
-    """Add the stops with the most prize per detour, while they fit or the quota is not met."""
-    newest = -1
+def fill(field: Field, tours: Tours, slots: Slots, most: int) -> None:
+    """Add the stops with the most prize per detour, while they fit or the quota is not met.
+
+    After `most` of them it pauses, and the next call goes on.
+    """
+    newest, slots.newest[0] = slots.newest[0], -1
     while not field.has_quota or tours.prize[0] < field.quota:
+        if not most:
+            slots.newest[0] = newest
+            break
         wanted = field.quota - tours.prize[0] if field.has_quota else np.inf
         best, chosen = 0.0, -1
         for node in range(field.stops):
@@ -68,7 +76,7 @@ def fill(field: Field, tours: Tours, slots: Slots) -> None:
         if chosen < 0:
             break
         insert(field, tours, chosen, tours.place[slots.before[chosen]])
-        newest = chosen
+        newest, most = chosen, most - 1
 
 
 @in_place

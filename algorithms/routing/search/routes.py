@@ -87,6 +87,8 @@ class RouteSearch:
     def _completed(self, routes: list[list[int]], nodes: Ints) -> Tours:
         walk = self._walk(new_tours(self._field, routes), 0.1)
         anneal(self._field, walk, nodes, 0, 0.0, 1.0, 0)
+        while walk.slots.newest[0] >= 0:
+            anneal(self._field, walk, nodes[:0], 0, 0.0, 1.0, 0)
         return walk.current
 
     def _worth(self, tours: Tours) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import in_place
+from stochnet.problems.routing.places import row_blocks
 
 
 class Agenda(NamedTuple):
@@ -22,14 +23,25 @@ def new_agenda(n: int) -> Agenda:
 
 def nearest(distance: Floats, most: int, hidden: Mask | None = None) -> Ints:
     """Return the candidate lists: for each node the closest others, in either direction."""
-    apart = np.minimum(distance, distance.T)
-    if hidden is not None:
-        apart[:, hidden] = np.inf
-    np.fill_diagonal(apart, np.nan)  # which sorts after ∞
-    most = min(most, len(apart) - 1)
-    near = np.argpartition(apart, max(most - 1, 0), axis=1)[:, :most]
-    ranks = np.argsort(np.take_along_axis(apart, near, axis=1), axis=1, kind="stable")
-    return np.ascontiguousarray(np.take_along_axis(near, ranks, axis=1), dtype=np.int64)
+    most = min(most, len(distance) - 1)
+    near = np.empty((len(distance), most), dtype=np.int64)
+    for rows in row_blocks(len(distance)):
+        apart = np.minimum(distance[rows], distance[:, rows].T)
+        if hidden is not None:
+            apart[:, hidden] = np.inf
+        np.fill_diagonal(apart[:, rows], np.nan)  # which sorts after ∞
+        chosen = np.argpartition(apart, max(most - 1, 0), axis=1)[:, :most]
+        ranks = np.argsort(np.take_along_axis(apart, chosen, axis=1), axis=1, kind="stable")
+        near[rows] = np.take_along_axis(chosen, ranks, axis=1)
+    return near
+
+
+def among(distance: Floats, nodes: Ints) -> Floats:
+    """Return the distances between `nodes`, as a new matrix."""
+    part = np.empty((len(nodes), len(nodes)))
+    for rows in row_blocks(len(nodes)):
+        part[rows] = distance[nodes[rows]].take(nodes, axis=1)
+    return part
 
 
 @in_place

@@ -85,10 +85,11 @@ def _candidate_edges(problem: BudgetTree) -> Ints:
     length = problem.edge_length
     usable = length <= problem.allowance
     if usable.sum() > 2 * max(_FEW_EDGES, _CANDIDATES * len(length)):
-        kept = np.zeros_like(usable)
-        np.put_along_axis(kept, nearest(length, _CANDIDATES), True, axis=1)
-        kept[np.arange(len(length)), _spanning_parents(length, problem.root_number)] = True
-        usable &= kept | kept.T
+        parents = _spanning_parents(length, problem.root_number)
+        others = np.column_stack([nearest(length, _CANDIDATES), parents])
+        pairs = np.column_stack([np.indices(others.shape)[0].ravel(), others.ravel()])
+        pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+        return pairs[usable[pairs[:, 0], pairs[:, 1]] & (pairs[:, 0] < pairs[:, 1])]
     return np.argwhere(np.triu(usable, 1))
 
 

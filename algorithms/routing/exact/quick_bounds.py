@@ -1,0 +1,74 @@
+"""Bounds that take one pass over the distances: a stop takes at least its shortest step in."""
+
+from typing import Any
+
+import numpy as np
+
+from stochnet.core.arrays import Floats
+from stochnet.models.routing.reach import longest, stops_in_reach
+from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
+from stochnet.problems.routing.places import row_blocks
+
+_STEPS = 200
+
+
+def quick_bound(problem: Any) -> float:
+    return (scheduling_bound if isinstance(problem, DiscountedTSP) else knapsack_bound)(problem)
+
+
+def knapsack_bound(problem: Orienteering | QuotaPath | BudgetTree) -> float:
+    """Take stops, and a part of the last, by falling prize per length of their shortest step."""
+    stops = stops_in_reach(problem)
+    stops = stops[problem.prize[stops] > 0]
+    step = _shortest_steps(problem.distance, np.zeros(len(problem.labels)))
+    if isinstance(problem, BudgetTree):
+        certain, room = problem.prize[problem.root_number], longest(problem)
+    else:
+        certain, step = problem.prize[problem.is_depot].sum(), step + problem.visit_time
+        room = problem.vehicles * longest(problem)
+    stops = stops[np.argsort(step[stops] / problem.prize[stops], kind="stable")]
+    length, prize = (np.append(0.0, x[stops].cumsum()) for x in (step, problem.prize))
+    if isinstance(problem, QuotaPath):
+        return float(np.interp(problem.least_prize - certain, prize, length))
+    return float(certain + np.interp(room, length, prize))
+
+
+def scheduling_bound(problem: DiscountedTSP) -> float:
+    """Routing relaxed to scheduling.
+
+    Each prize is split between two relaxations, and subgradient steps improve the split.
+    In one, every stop is reached by its quickest way. In the other, it takes the time of its
+    shortest incoming step, on one machine that is as fast as all vehicles together. The best order
+    there is by falling prize × f / (1 − f), where f is the discount over that time.
+    """
+    stops, certain = stops_in_reach(problem), float(problem.prize[problem.is_depot].sum())
+    if not len(stops):
+        return certain
+    prize = problem.prize[stops]
+    arrival = problem.least_time_via()
+    direct = problem.discount ** (arrival - problem.visit_time)[stops].clip(0)
+    rate = (
+        -np.log(problem.discount)
+        * _shortest_steps(problem.distance, problem.visit_time)[stops]
+        / problem.vehicles
+    )
+    patience = 1 / np.expm1(rate.clip(1e-100, 700))
+    share, best = np.full(len(stops), 0.5), float(prize @ direct)
+    for step in range(_STEPS):
+        order = np.argsort(-share * prize * patience)
+        queued = np.empty(len(stops))
+        queued[order] = np.exp(-np.cumsum(rate[order]))
+        best = min(best, float(prize @ (share * queued + (1 - share) * direct)))
+        slope = (queued - direct) / (queued + direct + 1e-300)
+        share = (share - slope / (2 + step) ** 0.7).clip(0, 1)
+    return certain + best
+
+
+def _shortest_steps(distance: Floats, delay: Floats) -> Floats:
+    """Return the least distance to each node, plus the `delay` of the node that it comes from."""
+    shortest = np.full(len(distance), np.inf)
+    for rows in row_blocks(len(distance)):
+        steps = delay[rows, None] + distance[rows]
+        np.fill_diagonal(steps[:, rows], np.inf)
+        np.minimum(shortest, steps.min(axis=0), out=shortest)
+    return shortest
