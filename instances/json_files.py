@@ -18,6 +18,8 @@ from stochnet.problems.positions import checked_positions, placed, positions_of
 INSTANCE_FORMAT, INSTANCE_VERSION = "stochnet-instance", 1
 PLAN_FORMAT, PLAN_VERSION = "stochnet-plan", 1
 
+# A comment above the object is not JSON, but the error should say so.
+_OPENING = re.compile(r'\s*+\{|(?:\s*+(?://|/\*|#|```).*+)++\s*+\{\s*"')
 _ODD_SPACE = re.compile(rf'("(?:[^"\\]++|\\.)*+"?)|[\xa0\u202f{INVISIBLE}]')
 
 
@@ -51,7 +53,7 @@ def is_instance(source: Source) -> bool:
         return False
 
 
-@reader("json", lambda source: source.text.lstrip().startswith("{"))
+@reader("json", lambda source: _OPENING.match(source.text))
 def read_instance(source: Source) -> Problem:
     data = _object(load(source))
     if data.get("format") == PLAN_FORMAT:

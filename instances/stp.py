@@ -111,7 +111,7 @@ def _is_title(line: Line) -> bool:
 
 
 def _is_stp(source: Source) -> bool:
-    return source.has_line(r"(33D32945\b|SECTION (Graph|Comments?)[^\w\n]*+$)")
+    return source.has_line(r"(33D32945\b|SECTION (Graph|Comments?)[^\w\n#]*+(#|$))")
 
 
 @reader("stp", _is_stp)

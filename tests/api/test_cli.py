@@ -87,7 +87,7 @@ def test_generate_export_and_list(cli, tmp_path):
         ("solve missing.stp", "missing.stp: cannot be read"),
         ("solve .", "cannot be read"),
         ("solve hub.json --method best", "unknown stochastic-steiner method 'best'"),
-        ("solve hub.json --format stp", "hub.json: there is no 'Nodes' line"),
+        ("solve hub.json --format stp", "ends before any 'Nodes' line"),
         ("solve hub.json --integer", "--integer does not apply"),
         ("solve hub.json --solver nonesuch", "is not installed"),
         ("solve hub.json --time-limit soon", "Invalid value"),

@@ -92,7 +92,7 @@ def test_yed(save):
     with pytest.raises(sn.InputError, match="--weight NAME, one of 'label'"):
         sn.read(path, terminals="Depot,Hub")
     with pytest.raises(
-        sn.InputError, match=r"line 5: the edge from 'Depot' to 'Hub'.*--undirected"
+        sn.InputError, match=r"line 8: the edge from 'Depot' to 'Hub'.*--undirected"
     ):
         sn.read(path, terminals="Depot,Hub", weight="label")
     problem = sn.read(path, terminals="Depot,Hub", weight="label", undirected=True)

@@ -57,10 +57,10 @@ class _Names:
         self._respelled = Ids(exact)
         self._loosely = {label.lower().lstrip("0"): label for label in exact}
 
-    def barrier(self, text: str) -> int | None:
+    def barrier(self, text: str, *, exactly: bool = False) -> int | None:
         forms = (text, _stored(text), sheets.restored(text))
         found = next((form for form in forms if form in self._numbers), None)
-        if found is None and not text.isdigit():  # such as 700003.0
+        if found is None and not exactly and not text.isdigit():  # such as 700003.0
             found = self._respelled.find(text)
         return None if found is None else self._numbers.get(found)
 
@@ -150,13 +150,16 @@ def _text_rows(source: Source, names: _Names) -> list[Row]:
     if not source.text.strip():
         raise InputError("the file is empty; to score the river as it is, solve with --budget 0")
 
+    def is_id(text: str) -> bool:
+        return names.barrier(text, exactly=True) is not None  # "17,0" may be an id and an action
+
     def whole(match: re.Match[str]) -> str:
         """In a plain list, an id may hold a delimiter or a quotation mark."""
         line = match[0].strip()
-        return match[0] if names.barrier(line) is None else '"' + line.replace('"', '""') + '"'
+        return match[0] if not is_id(line) else '"' + line.replace('"', '""') + '"'
 
     def merit(rows: delimited.Grid) -> int:
-        return sum(names.barrier(cell) is not None for row in rows for cell in row if cell)
+        return sum(is_id(cell) for row in rows for cell in row if cell)
 
     source.warn_if_guessed()
     text = re.sub(r'(?m)^[^,;|"\t\n]*+.+', whole, source.text)
