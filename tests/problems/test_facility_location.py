@@ -124,7 +124,7 @@ def test_ufllib_has_a_row_per_facility(tmp_path):
         ("2 1\n0 1\n0 1\n1 5 x\n", "line 4: .* not 'x'"),
         ("2 1\n0 1\n0 -1\n1 5 5\n", "line 3: .* must not be negative"),
         ("FILE: x\n2 1 0\n1 1 1\n3 1 1\n", "line 4: expected the row of facility 2"),
-        ("FILE: x\n2 3 0\n", "is missing"),
+        ("FILE: x\n2 3 0\n", "line 2: the file ends after 0 of the 10"),
     ],
 )
 def test_bad_files(tmp_path, text, message):
