@@ -19,18 +19,23 @@ if TYPE_CHECKING:
     from stochnet.core.errors import StudyError as StudyError
     from stochnet.core.errors import TooLargeError as TooLargeError
     from stochnet.core.errors import UnsuitedError as UnsuitedError
+    from stochnet.core.limits import Assessment as Assessment
+    from stochnet.core.limits import Overrun as Overrun
     from stochnet.core.problem import Problem as Problem
     from stochnet.core.registry import method as method
     from stochnet.core.result import Relaxation as Relaxation
     from stochnet.core.result import Result as Result
     from stochnet.core.run import Run as Run
+    from stochnet.core.sampling import Estimate as Estimate
     from stochnet.core.workers import Workers as Workers
     from stochnet.curve import Curve as Curve
     from stochnet.decomposition import Decomposition as Decomposition
     from stochnet.decomposition import decompose as decompose
     from stochnet.modelling import export as export
     from stochnet.modelling import model as model
+    from stochnet.models.formulation import Split as Split
     from stochnet.models.methods import formulation as formulation
+    from stochnet.models.two_stage import add_two_stage_costs as add_two_stage_costs
     from stochnet.problems.bin_packing import PreplanBinPacking as PreplanBinPacking
     from stochnet.problems.cheap_path import CheapPath as CheapPath
     from stochnet.problems.dependent_maybecast import DependentMaybecast as DependentMaybecast
@@ -89,15 +94,19 @@ _EXPORTS = {
         "TooLargeError",
         "UnsuitedError",
     ],
+    "core.limits": ["Assessment", "Overrun"],
     "core.problem": ["Problem"],
     "core.registry": ["method"],
     "core.result": ["Relaxation", "Result"],
     "core.run": ["Run"],
+    "core.sampling": ["Estimate"],
     "core.workers": ["Workers"],
     "curve": ["Curve"],
     "decomposition": ["Decomposition", "decompose"],
     "modelling": ["export", "model"],
+    "models.formulation": ["Split"],
     "models.methods": ["formulation"],
+    "models.two_stage": ["add_two_stage_costs"],
     "problems.bin_packing": ["PreplanBinPacking"],
     "problems.cheap_path": ["CheapPath"],
     "problems.dependent_maybecast": ["DependentMaybecast"],

@@ -1,5 +1,6 @@
 """`compare`: every method on one problem, in one table."""
 
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,7 +15,14 @@ from stochnet.core.errors import (
     unknown_name,
 )
 from stochnet.core.problem import Problem
-from stochnet.core.result import OPTIMALITY_GAP, Result, Status, format_number, relative_gap
+from stochnet.core.result import (
+    OPTIMALITY_GAP,
+    Result,
+    Status,
+    format_number,
+    ratio_to,
+    relative_gap,
+)
 from stochnet.display import table
 from stochnet.solving import check_arguments, solve
 
@@ -57,8 +65,8 @@ class Comparison(Sequence[Result]):
         reference = self._best_bound() if self.optimum is None else self.optimum
         if figure is None or reference is None:
             return None
-        above, below = (figure, reference) if result.sense == "min" else (reference, figure)
-        return 1.0 if above == below else above / below if below > 0 else None
+        ratio = ratio_to(reference, figure, result.sense)
+        return None if ratio == math.inf else ratio
 
     def to_json(self) -> list[dict[str, Any]]:
         """Return the list that ``--json`` prints: each result, with its ``ratio``."""

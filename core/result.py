@@ -31,6 +31,16 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
     return 0.0 if value == bound else abs(value - bound) / max(abs(value), abs(bound))
 
 
+def ratio_to(reference: float, figure: float, sense: str) -> float | None:
+    """Return figure ÷ reference, inverted when maximising, or None if one is negative."""
+    above, below = (figure, reference) if sense == "min" else (reference, figure)
+    if above == below:
+        return 1.0
+    if above < 0 or below < 0:
+        return None
+    return above / below if below else math.inf
+
+
 def format_number(number: float | None) -> str:
     """Show a value to eight significant digits, or a dash if it is unknown."""
     if number is None:

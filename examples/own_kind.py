@@ -10,7 +10,6 @@ import numpy as np
 import pyomo.environ as pyo
 
 import stochnet as sn
-from stochnet.models.two_stage import add_two_stage_costs
 
 
 @dataclass
@@ -66,7 +65,7 @@ def assignment_model(problem):
         return sum(demand[j] * distance[i][j] * m.share[k, i, j] for i, j in m.sites * m.clients)
 
     later = problem.inflation * np.array(problem.opening)
-    add_two_stage_costs(m, problem.opening, later, problem.probabilities, travel)
+    sn.add_two_stage_costs(m, problem.opening, later, problem.probabilities, travel)
     return m
 
 

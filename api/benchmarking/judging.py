@@ -1,12 +1,11 @@
 """Each row against all the others on its instance: its ratio, and what contradicts it."""
 
 import dataclasses
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from stochnet.benchmarking.rows import Row
-from stochnet.core.result import OPTIMALITY_GAP, format_number
+from stochnet.core.result import OPTIMALITY_GAP, format_number, ratio_to
 
 _TOLERANCE = 10 * OPTIMALITY_GAP
 _STANDARD_ERRORS = 5
@@ -86,12 +85,7 @@ class _Evidence:
         if row.value is None and row.bicriterion:
             figure = row.bicriterion["cost"]
         if figure is not None and self.reference is not None:
-            pair = (figure, self.reference)
-            above, below = pair if self.sense == "min" else reversed(pair)
-            if above == below:
-                ratio = 1.0
-            elif above >= 0 and below >= 0:
-                ratio = above / below if below else math.inf
+            ratio = ratio_to(self.reference, figure, self.sense)
         return dataclasses.replace(
             row, reference=self.reference, reference_is=self.reference_is, ratio=ratio
         )
