@@ -218,6 +218,6 @@ def _deliver(answer: Any, problem: Any, paths: list[str], as_json: bool) -> None
             if not has_content(answer, path):
                 click.echo(f"stochnet: there is no plan, so {path} is not written", err=True)
                 continue
-            sn.write(answer, path, problem=problem)
+            sn.write(answer, path)
             if sys.stderr.isatty():
                 click.echo(f"wrote {path}", err=True)

@@ -6,18 +6,36 @@ The kinds that buy edges, of several families, share `purchases`.
 
 import importlib
 import importlib.util
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from stochnet.core import registry
+from stochnet.core.jsonable import to_jsonable
 from stochnet.core.result import Result
 from stochnet.curve import Curve
+from stochnet.display import MOST_ROWS, printable
 from stochnet.instances import json_files
 from stochnet.instances.catalogue import Source
 from stochnet.instances.json_files import SavedPlan
 
 Answer = Result | Curve
+
+_WIDTH = 100
+
+
+def _with_plan(answer: Answer, problem: Any) -> str:
+    """Return the figures, and the start of each part of the plan."""
+    if isinstance(answer, Curve) or answer.plan is None:
+        return str(answer)
+    plan = to_jsonable(answer.plan)
+    parts = plan.items() if isinstance(plan, dict) else [("plan", plan)]
+    lines = [printable(f"{key}: {json.dumps(part, ensure_ascii=False)}") for key, part in parts]
+    if len(lines) > MOST_ROWS or any(len(line) > _WIDTH for line in lines):
+        lines = [x if len(x) <= _WIDTH else f"{x[: _WIDTH - 3]}..." for x in lines[:MOST_ROWS]]
+        lines.append("--json or -o plan.json gives the whole plan")
+    return "\n".join([f"{answer}\n", *lines])
 
 
 @dataclass(frozen=True)
@@ -30,7 +48,7 @@ class Writer:
 
 @dataclass(frozen=True)
 class Outputs:
-    text: Callable[[Any, Any], str] = lambda answer, problem: str(answer)
+    text: Callable[[Any, Any], str] = _with_plan
     """What the command line prints."""
     writers: Mapping[str, Writer] = field(default_factory=dict)
     """By file suffix."""

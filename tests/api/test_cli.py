@@ -48,6 +48,24 @@ def test_solve_write_and_evaluate(cli, tmp_path):
     )
 
 
+def test_the_text_shows_the_plan_or_its_start(cli):
+    assert cli("solve hub.json").split("Buy now:")[1].split()[-3:] == ["u", "v", "10"]
+    assert cli("solve hub.json --method wait-and-see").endswith("\nBuy no edge now.\n")
+    sn.write(sn.FacilityLocation({"a\x1b": 1}, [[1, 1]]), "few.json")
+    sn.write(sn.FacilityLocation({"a": 1}, [[1] * 99]), "many.json")
+    few, many = (cli(f"solve {name}.json --method open-nearest") for name in ("few", "many"))
+    assert 'open: ["a\\u001b"]' in few and "whole plan" not in few
+    assert "whole plan" in many and max(map(len, many.splitlines())) <= 100
+
+
+def test_examples_are_copied_but_never_over_other_files(cli, tmp_path):
+    copied = cli("examples new/folder")
+    assert "barriers.csv" in copied and cli("examples new/folder") == copied
+    (tmp_path / "towns.csv").write_text("mine")
+    assert "towns.csv: another file has this name" in cli("examples .", 2)
+    assert [path.read_text() for path in tmp_path.glob("*.csv")] == ["mine"]
+
+
 def test_compare(cli):
     assert "Planning ahead saves 2.5 (16.7%) over wait-and-see." in cli("compare hub.json")
     rows = cli("compare hub.json --methods lp,wait-and-see,mip --solver cbc --json")
