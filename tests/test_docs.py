@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -57,7 +58,31 @@ def test_the_readme_shows_what_its_first_command_prints(capsys):
     assert without_timings(capsys.readouterr().out) == without_timings(blocks(PAGES[0], "text")[0])
 
 
+def test_the_network_guide_shows_its_table_and_what_its_command_prints(capsys):
+    page = ROOT / "docs" / "network-planning.md"
+    assert run(["examples", "."]) == 0
+    assert blocks(page, "csv") == [Path("scenarios.csv").read_text()]
+    assert run(shlex.split("solve links.csv --scenarios scenarios.csv --root Exchange")) == 0
+    assert set(blocks(page, "text")[0].splitlines()) <= set(capsys.readouterr().out.splitlines())
+
+
+def test_the_layouts_of_scenarios_agree():
+    read = []
+    for table in blocks(ROOT / "docs" / "network-input.md", "csv")[1:]:
+        Path("table.csv").write_text(table)
+        links, kind = "instances/examples/links.csv", "stochastic-network-design"
+        read.append(sn.read(links, scenarios="table.csv", root="Exchange", kind=kind).scenarios)
+    listed, by_row, by_column = read
+    assert by_row == by_column and dict(by_row[1].terminals) == {"Airport": 5}
+    assert [set(dict(s.terminals)) for s in listed] == [set(dict(s.terminals)) for s in by_row]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w-]", "", x.lower().replace(" ", "-")) for x in headings]
