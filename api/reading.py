@@ -13,6 +13,8 @@ from stochnet.core.problem import Problem, with_notes
 from stochnet.core.run import check_seed
 from stochnet.instances import catalogue, notes
 from stochnet.instances.catalogue import Format, Size, Source
+from stochnet.instances.tables import first_rows
+from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.instances.text import protect
 
 
@@ -53,6 +55,8 @@ def _from_anything(path: Any, format: str | None, kind: str | None, flags: dict[
 
 def _detected(source: Source, flags: dict[str, Any]) -> Format:
     formats, failure = catalogue.formats(), None
+    if is_workbook(source):
+        first_rows(source)  # a damaged one must not be reported as bad text
     for candidate in sorted(formats.values(), key=lambda one: (one.last_resort, one.unmarked)):
         try:
             shown = take_keywords({"flags": flags}, candidate.recognises)

@@ -1,6 +1,5 @@
 """Writing problems and plans, and reading plans back."""
 
-import dataclasses
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,7 +13,7 @@ from stochnet.curve import Curve
 from stochnet.instances import json_files, notes
 from stochnet.instances.catalogue import Source
 from stochnet.instances.json_files import SavedPlan
-from stochnet.instances.text import PathLike, is_protected, replacing
+from stochnet.instances.text import PathLike, is_own, is_protected, replacing
 from stochnet.output import Answer, Writer, outputs, results_of
 from stochnet.output.reports import comparison_report, report
 
@@ -66,15 +65,14 @@ def evaluate_file(path: PathLike, problem: Problem, encoding: str | None = None)
     return curve if len(curve) > 1 else curve[0]
 
 
-def write(
-    item: Problem | Result | Curve | Comparison, path: PathLike, *, problem: Problem | None = None
-) -> None:
+def write(item: Problem | Result | Curve | Comparison, path: PathLike) -> None:
     """Write a problem as a JSON instance file, or a result or curve as a plan file, atomically.
 
     The suffix chooses the format: ``.html`` is the report, which a comparison has too. Plans that
     buy edges or repair barriers also go to ``.csv``, ``.tsv`` and ``.xlsx``, and the latter to
     ``.geojson`` and ``.txt`` (OptiPass's layout).
-    `problem` is needed only for a result that was built without one.
+    A file that a problem was read from is not overwritten, unless it is a problem that this
+    process wrote, and `item` is another.
     """
     if isinstance(item, Comparison):
         return write_comparisons({"": item}, path)
@@ -83,10 +81,10 @@ def write(
             raise InputError(f"{path}: a problem is written as JSON; end the name in .json")
         content = _encoded(json_files.instance_text(item))
     elif isinstance(item, Result | Curve):
-        content = _content(item, path, problem)
+        content = _content(item, path)
     else:
         raise InputError(f"write() takes a problem or a result first, not {type(item).__name__}")
-    return _store(content, path, updating=isinstance(item, Problem) and _is_instance(path))
+    return _store(content, path, updating=isinstance(item, Problem) and is_own(path))
 
 
 def write_comparisons(comparisons: Mapping[str, Comparison], path: PathLike) -> None:
@@ -103,11 +101,6 @@ def has_content(answer: Answer, path: PathLike) -> bool:
         return True
     has_lp = isinstance(answer, Result) and answer.relaxation is not None
     return _suffix(path) in _PAGES and (has_lp or ".html" not in outputs(results[0].kind).writers)
-
-
-def _is_instance(path: PathLike) -> bool:
-    """Of the files that were read, only a JSON instance loses nothing to a new version."""
-    return is_protected(path) and json_files.is_instance(Source(path))
 
 
 def _store(content: bytes, path: PathLike, *, updating: bool = False) -> None:
@@ -131,7 +124,7 @@ def _is_companion(path: PathLike, problem: Problem) -> bool:
         return False
 
 
-def _content(answer: Answer, path: PathLike, problem: Problem | None) -> bytes:
+def _content(answer: Answer, path: PathLike) -> bytes:
     with located(path):
         if not (results := results_of(answer)):
             raise InputError("the curve is empty")
@@ -139,9 +132,8 @@ def _content(answer: Answer, path: PathLike, problem: Problem | None) -> bytes:
             if isinstance(answer, Curve):
                 return _encoded(json_files.curve_text(answer))
             return _encoded(json_files.plan_text(answer))
-        problem = results[0].problem if problem is None else problem
-        if not isinstance(problem, Problem) or problem.kind != results[0].kind:
-            raise InputError("this format needs problem=, the problem that was solved")
+        if (problem := results[0].problem) is None:
+            raise InputError("a result without its problem is written as JSON; use .json")
         if all(result.plan is None for result in results):
             if _suffix(path) not in _PAGES or not has_content(answer, path):
                 raise InputError("there is no plan to write")
@@ -150,15 +142,7 @@ def _content(answer: Answer, path: PathLike, problem: Problem | None) -> bytes:
         return writer.content(answer, problem)
 
 
-def _report(answer: Answer, problem: Problem) -> bytes:
-    whole = [
-        dataclasses.replace(r, problem=problem) if r.problem is None else r
-        for r in results_of(answer)
-    ]
-    return _encoded(report(Curve(whole) if isinstance(answer, Curve) else whole[0]))
-
-
-_REPORT = Writer(_report)
+_REPORT = Writer(lambda answer, problem: _encoded(report(answer)))
 
 
 def _writer(path: PathLike, kind: str) -> Writer | None:

@@ -12,15 +12,14 @@ from stochnet.core.jsonable import to_jsonable, too_deep, tupled
 from stochnet.core.problem import FrozenProblem, Problem
 from stochnet.core.result import Result
 from stochnet.instances.catalogue import Source, reader
-from stochnet.instances.text import INVISIBLE
+from stochnet.instances.text import with_plain_spaces
 from stochnet.problems.positions import checked_positions, placed, positions_of
 
 INSTANCE_FORMAT, INSTANCE_VERSION = "stochnet-instance", 1
 PLAN_FORMAT, PLAN_VERSION = "stochnet-plan", 1
 
 # A comment above the object is not JSON, but the error should say so.
-_OPENING = re.compile(r'\s*+\{|(?:\s*+(?://|/\*|#|```).*+)++\s*+\{\s*"')
-_ODD_SPACE = re.compile(rf'("(?:[^"\\]++|\\.)*+"?)|[\xa0\u202f{INVISIBLE}]')
+_OPENING = re.compile(r'\s*+\{|(?:\s*+(?://|/\*|#).*+)++\s*+\{\s*"')
 
 
 class SavedPlan(NamedTuple):
@@ -44,13 +43,6 @@ def plan_text(result: Result) -> str:
 def curve_text(results: Iterable[Result]) -> str:
     header = {"format": PLAN_FORMAT, "version": PLAN_VERSION}
     return _dump(header | {"results": [result.to_json() for result in results]})
-
-
-def is_instance(source: Source) -> bool:
-    try:
-        return {"version", "kind"} <= _object(load(source)).keys()
-    except InputError:
-        return False
 
 
 @reader("json", lambda source: _OPENING.match(source.text))
@@ -114,16 +106,12 @@ def check_header(data: dict[str, Any], name: str, latest: int) -> None:
 def load(source: Source) -> Any:
     """Parse JSON, with its lists as tuples."""
     source.warn_if_guessed()
-    text = source.text
-    if not text.isascii():  # a page or a word processor indents with no-break spaces
-        text = _ODD_SPACE.sub(lambda match: match[1] or " ", text)
+    text = with_plain_spaces(source.text)
     try:
         return tupled(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
-        is_cut = error.msg.startswith("Unterminated") or not text[error.pos :].strip()
-        cause = "the file ends early; is it cut short?" if is_cut else error.msg
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: invalid JSON: {cause}"
+            f"line {error.lineno}, column {error.colno}: invalid JSON: {_cause(error)}"
         ) from None
     except RecursionError:
         raise too_deep() from None
@@ -131,6 +119,17 @@ def load(source: Source) -> Any:
         raise
     except ValueError:
         raise InputError("invalid JSON: a number has thousands of digits") from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
+    if error.msg.startswith("Unterminated") or not after:
+        return "the file ends early; is it cut short?"
+    if after.startswith(("//", "/*", "#")):
+        return "it has no comments; remove this one"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "remove the comma before this bracket"
+    return error.msg
 
 
 def _object(data: Any) -> dict[str, Any]:

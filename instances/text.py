@@ -22,8 +22,11 @@ MOST_PACKING = 100
 FALLBACK_ENCODING = "cp1252"
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
+_GZIP = b"\x1f\x8b"
 _CHUNK = 2**20
 _FREELY_PACKED = 2**24
+_FENCE = re.compile(r"```[\w ]*+(?=\n)")  # copied from a Markdown page
+_ODD_SPACE = re.compile(rf"""("(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?)|[\xa0\u202f{INVISIBLE}]""")
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,19 +36,33 @@ _MARKS = [
 ]
 
 
-_inputs: set[tuple[int, ...]] = set()
-"""The files that problems were read from, as they then were."""
+_inputs: set[Path | tuple[int, ...]] = set()
+"""The files that problems were read from: by name, as they may be edited, and by identity."""
+_written: set[tuple[int, ...]] = set()
 
 
 def read_bytes(path: PathLike) -> bytes:
     """Return a file's content, unpacked if it is gzipped."""
-    try:
+    with _reading():
         with Path(path).open("rb") as file:
             check_size(os.fstat(file.fileno()).st_size)
             content = _whole(file)
-        if content.startswith(b"\x1f\x8b"):
+        if content.startswith(_GZIP):
             packed = io.BytesIO(content)
             content = _whole(gzip.GzipFile(fileobj=packed), packed)
+    return content
+
+
+def read_start(path: PathLike, count: int) -> bytes:
+    """Return the first bytes of what `read_bytes` would."""
+    with _reading(), Path(path).open("rb") as file:
+        return (gzip.GzipFile(fileobj=file) if file.peek().startswith(_GZIP) else file).read(count)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip archive is damaged ({error})") from None
     except OSError as error:
@@ -54,7 +71,6 @@ def read_bytes(path: PathLike) -> bytes:
         raise
     except ValueError as error:  # a name that no file can have
         raise InputError(f"cannot be read: {error}") from None
-    return content
 
 
 def _whole(file: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None = None) -> bytes:
@@ -89,13 +105,21 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         except (LookupError, TypeError, ValueError):
             raise InputError(f"unknown encoding {name!r}; try one like cp1250 or utf-8") from None
         if "\0" not in text:
-            return re.sub("\r\n?", "\n", text).removesuffix("\x1a"), name
+            return _tidied(text), name
     if marked or encoding:
         raise InputError(f"this is not a text file in {[*marked, encoding][0]}")
     raise InputError(
         "this is not a text file in UTF-8, UTF-16 or Windows-1252; "
         "for another code page, give --encoding"
     )
+
+
+def _tidied(text: str) -> str:
+    """Drop what programs put around a text, and leave each line its number."""
+    text = re.sub("\r\n?", "\n", text).lstrip("\ufeff").removesuffix("\x1a")
+    if (fence := _FENCE.match(text)) and (body := text.rstrip()).endswith("\n```"):
+        return body[fence.end() : -3]
+    return text
 
 
 def _likely_encodings(content: bytes) -> list[str]:
@@ -106,14 +130,24 @@ def _likely_encodings(content: bytes) -> list[str]:
     return ["utf-8", FALLBACK_ENCODING]
 
 
+def with_plain_spaces(text: str) -> str:
+    """Outside quotes, replace the no-break spaces with which a page or a word processor indents."""
+    return text if text.isascii() else _ODD_SPACE.sub(lambda match: match[1] or " ", text)
+
+
 def protect(path: PathLike) -> None:
     """Keep `replacing` from overwriting a file that a problem was read from."""
     with suppress(OSError):
-        _inputs.add(_identity(path))
+        _inputs.update([Path(path).resolve(), _identity(path)])
 
 
 def is_protected(path: PathLike) -> bool:
-    return Path(path).is_file() and _identity(path) in _inputs
+    return Path(path).is_file() and not _inputs.isdisjoint([Path(path).resolve(), _identity(path)])
+
+
+def is_own(path: PathLike) -> bool:
+    """Whether this process wrote the file, and nothing has changed it since."""
+    return Path(path).is_file() and _identity(path) in _written
 
 
 def _identity(path: PathLike) -> tuple[int, ...]:
@@ -138,5 +172,7 @@ def replacing(path: PathLike, *, updating: bool = False) -> Iterator[Path]:
             scratch = Path(folder, Path(path).name)
             yield scratch
             scratch.replace(target)
+        _inputs.discard(target)
+        _written.add(_identity(target))
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -14,7 +14,7 @@ from stochnet.instances.text import INVISIBLE
 from stochnet.problems.checks import LARGEST_NUMBER, shown
 
 MOST_NODES = 20_000_000
-MOST_BARE_NODES = 1_000_000
+MOST_BARE_NODES = 100_000
 """How many nodes a header may announce beyond those that its edges can reach."""
 
 _CHUNK = 2**16
@@ -117,6 +117,9 @@ class Words:
     """A text as lines of words, also after a spreadsheet has put its delimiters between them."""
 
     def __init__(self, text: str, decimal: str | None = None) -> None:
+        if not text.isascii():  # a page may have no-break spaces for every gap, but no semicolons
+            spaces = "\u202f\xa0" if ";" in text else "\u202f"
+            text = re.sub(rf"(?<=\d)[{spaces}](?=\d{{3}}\b)", "'", text)
         self._text, self.stated_mark = text, spelling.named_mark(decimal)
         self._is_csv = "," in text and not _SPACED_NUMBERS.search(text)
 

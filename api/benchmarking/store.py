@@ -1,5 +1,6 @@
 """The results file: a header, then a line of JSON for each run, appended as it ends."""
 
+import io
 import json
 import os
 import sys
@@ -11,25 +12,30 @@ from typing import IO
 from stochnet.benchmarking.rows import Row
 from stochnet.core.errors import InputError, located
 from stochnet.instances.json_files import check_header
-from stochnet.instances.text import PathLike
+from stochnet.instances.notes import warn
+from stochnet.instances.text import PathLike, decode, read_bytes, read_start
 
 FORMAT, VERSION = "stochnet-bench", 1
 
+_START = 200
 _HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
 
 
 def is_results_file(path: PathLike) -> bool:
     try:
-        with Path(path).open("rb") as file:
-            return f'"{FORMAT}"'.encode() in file.readline(200)
-    except OSError:
+        return f'"{FORMAT}"'.encode() in read_start(path, _START).replace(b"\0", b"")  # or UTF-16
+    except InputError:
         return False
 
 
 def read_rows(path: PathLike) -> list[Row]:
     """Return each run's latest row, without those of an instance that has since changed."""
-    with located(path), Path(path).open("rb") as file:
-        rows = list(_rows(file))
+    with located(path):
+        content = decode(read_bytes(path))[0].encode()
+        rows = list(_rows(file := io.BytesIO(content)))
+    if file.read():
+        last = content.count(b"\n") + 1
+        warn(f"{path}: line {last} is cut short, and its run is left out")
     digests = {(row.group, row.instance): row.digest for row in rows}
     readable = {row.instance for row in rows if row.digest}
     latest = {
@@ -75,7 +81,8 @@ def opened(path: PathLike | None) -> Iterator[tuple[list[Row], Callable[[Row], N
 
 def _rows(file: IO[bytes]) -> Iterable[Row]:
     """Yield the rows, and leave the file at the end of the last whole one."""
-    header = file.readline(200)
+    lines = enumerate(iter(file.readline, b""), 1)
+    header = next((line for _, line in lines if line.strip()), b"")[:_START]
     if _HEADER.startswith(header) and header != _HEADER:
         file.seek(0)
         return
@@ -84,9 +91,11 @@ def _rows(file: IO[bytes]) -> Iterable[Row]:
     except ValueError:
         described = None
     if not isinstance(described, dict) or described.get("format") != FORMAT:
-        raise InputError("this is no results file of a study, and will not be overwritten")
+        raise InputError(
+            "this is no results file of a study as stochnet writes it, and will not be overwritten"
+        )
     check_header(described, FORMAT, VERSION)
-    for number, line in enumerate(iter(file.readline, b""), 2):
+    for number, line in lines:
         try:
             if line.strip():
                 yield Row.from_stored(json.loads(line))

@@ -23,8 +23,9 @@ from stochnet.benchmarking.suite import (
 )
 from stochnet.core import registry
 from stochnet.core.errors import InputError, TooLargeError, located, unknown_name
+from stochnet.core.jsonable import MOST_DEPTH, too_deep, tupled
 from stochnet.instances import catalogue
-from stochnet.instances.text import PathLike
+from stochnet.instances.text import PathLike, with_plain_spaces
 from stochnet.plugins import load_plugin
 from stochnet.problems import checks
 from stochnet.reading import generate
@@ -41,19 +42,15 @@ _BY_SOURCE: dict[str, dict[str, type]] = {
     "generate": {"generate": str, "size": str, "instance_seeds": object},
     "make": {"make": str, "instance_seeds": object},
 }
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DEEP_KEY = re.compile(rf"(?m)(?:^|[{{,\[])(?:{_KEY_PART}\.){{{MOST_DEPTH}}}")
 _TYPE_NAMES = {list: "a list", dict: "a table", str: "text", int: "a whole number"}
 
 
 def read_suite(path: PathLike, only: Collection[str] = ()) -> Suite:
     """Read a suite, or `only` some of its groups, and load its plugins."""
     with located(path):
-        try:
-            data = tomllib.loads(catalogue.Source(path).text)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"invalid TOML: {error}") from None
-        except RecursionError:
-            raise InputError("the TOML is nested too deeply") from None
-        data, folder = _checked(data, _SUITE), Path(path).parent
+        data, folder = _checked(_parsed(catalogue.Source(path)), _SUITE), Path(path).parent
         if not 1 <= data.get("version", VERSION) <= VERSION:
             raise InputError(f"this stochnet reads suites of version {VERSION}")
         if not (tables := data.get("instances")) or not all(isinstance(t, dict) for t in tables):
@@ -66,13 +63,34 @@ def read_suite(path: PathLike, only: Collection[str] = ()) -> Suite:
             load_plugin(plugin)
         shared, groups = {key: data[key] for key in _SHARED if key in data}, []
         checked_settings(shared)
+        count = 0
         for number, table in enumerate(tables, 1):
             if not only or table.get("group") in only:
                 with located(f"[[instances]] {table.get('group', number)}"):
                     groups.append(_group(shared | table, folder))
+                    _check_count(count := count + len(groups[-1].instances))
     files = [one.file for group in groups for one in group.instances if one.file]
     files += [group.known.path for group in groups if isinstance(group.known, KnownTable)]
     return Suite(groups, data.get("title"), [str(path), *plugins, *files], is_file=True)
+
+
+def _parsed(source: catalogue.Source) -> dict[str, Any]:
+    source.warn_if_guessed()
+    text = with_plain_spaces(source.text)
+    if _DEEP_KEY.search(text):  # the parser's memory grows with the square of a key's parts
+        raise too_deep()
+    try:
+        data = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        last = text.rstrip().count("\n") + 1
+        cause = str(error).replace("at end of document", f"at line {last}; is it cut short?")
+        raise InputError(f"invalid TOML: {cause}") from None
+    except RecursionError:
+        raise too_deep() from None
+    except ValueError:
+        raise InputError("invalid TOML: a number has thousands of digits") from None
+    tupled(data)  # only for its limit on nesting
+    return data
 
 
 def _checked(table: Mapping[str, Any], types: Mapping[str, type]) -> dict[str, Any]:
@@ -156,12 +174,16 @@ def _combinations(
     for name, values in vary.items():
         if not isinstance(values, list) or not values:
             raise InputError(f"vary.{name} must be a list of values, not {values!r}")
-    if (count := times * math.prod(map(len, vary.values()))) > MOST_INSTANCES:
-        raise TooLargeError(f"these are {count:,} instances, and the limit is {MOST_INSTANCES:,}")
+    _check_count(times * math.prod(map(len, vary.values())))
     for values in itertools.product(*vary.values()):
         chosen = dict(zip(vary, values, strict=True))
         shown = {k: f"{v:.12g}" if isinstance(v, float) else v for k, v in chosen.items()}
         yield "".join(f" {name}={value}" for name, value in shown.items()), flags | chosen
+
+
+def _check_count(count: int) -> None:
+    if count > MOST_INSTANCES:
+        raise TooLargeError(f"these are {count:,} instances, and the limit is {MOST_INSTANCES:,}")
 
 
 def _known(table: Mapping[str, Any], folder: Path, count: int) -> KnownTable | Known | None:

@@ -1,6 +1,7 @@
 """A table with a row for each edge."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 from stochnet.core.errors import InputError
@@ -70,7 +71,7 @@ def _warn_of_twins(labels: list[str]) -> None:
     """Any spelling in an edge list makes a node, so a slip there is no error."""
     first: dict[str, str] = {}
     for label in labels:
-        key = " ".join(label.casefold().split())
+        key = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;")
         other = first.setdefault(key.lstrip("0") if key.isdigit() else key, label)
         if other != label:
             warn(

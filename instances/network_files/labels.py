@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from stochnet.core.errors import InputError
 from stochnet.instances.tables import Ids
+from stochnet.instances.tables.ids import look
 
 _FLOATED = re.compile(r"-?\d+[.,]0+")
 _SEPARATORS = (r"[;|\n]", r"[,;|\n]", r"[\s,;|]")
@@ -17,7 +18,9 @@ def unified(*columns: list[str]) -> list[list[str]]:
 
     ``7.0`` stays as it is, unless ``7`` is there too or its whole column has been turned to floats.
     """
-    cells = list(dict.fromkeys(cell for column in columns for cell in column))
+    first: dict[str, str] = {}
+    columns = tuple([first.setdefault(look(cell), cell) for cell in column] for column in columns)
+    cells = list(first.values())
     floated = [cell for cell in cells if _FLOATED.fullmatch(cell)]
     if not floated or any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", cell) for cell in cells):
         return list(columns)

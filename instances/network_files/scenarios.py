@@ -115,6 +115,8 @@ class _Reader:
                 )
             )
         self._check_sum(scenarios)
+        if not any(s.terminals for s in scenarios):
+            raise InputError("no scenario has a terminal; fill in the nodes that each must join")
         factors = [s.inflation for s in scenarios if s.inflation is not None]
         if inflation is None and (low := min(factors, default=1.0)) < 1:
             warn(f"an inflation of {low:g} makes edges cheaper later; for 5% dearer, write 1.05")

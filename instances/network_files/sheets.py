@@ -9,7 +9,6 @@ from stochnet.instances.network_files.headers import LISTS, Headers, bare
 from stochnet.instances.network_files.options import Options
 from stochnet.instances.network_files.records import Records
 from stochnet.instances.tables import frame_table, header_key, is_frame, read_table
-from stochnet.instances.tables.delimited import TOP_ROWS
 from stochnet.instances.tables.workbooks import open_workbook
 
 _COLUMNS = {
@@ -85,12 +84,12 @@ class Sheets:
 
     def _sheets_of(self, source: Source) -> dict[str, list[str]]:
         """Return the sheets that could hold each table. A sheet's title outranks its headers."""
-        if (book := open_workbook(source.content)) is None:
+        if (book := open_workbook(source)) is None:
             return {}
         titled: dict[str, list[str]] = {}
         others: dict[str, list[str]] = {}
         for name in book.visible:
-            rows = book.rows(name, TOP_ROWS)
+            rows = book.top(name)
             if header_key(name) in _TITLES and any(map(any, rows)):
                 titled.setdefault(_TITLES[header_key(name)], []).append(name)
             elif role := next(filter(None, map(self._role, rows)), None):

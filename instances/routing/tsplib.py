@@ -39,7 +39,8 @@ class _File:
         self._keys: dict[str, list[Line]] = {}
         self.sections: dict[str, list[Line]] = {}
         section: list[Line] | None = None
-        for line in words:
+        lines = iter(words)
+        for line in lines:
             match = line.key not in ("nan", "inf") and _KEY.fullmatch(" ".join(line.words))
             if not match:
                 if section is not None:
@@ -60,6 +61,9 @@ class _File:
             else:
                 self._keys.setdefault(name, []).append(rest)
                 section = None
+        for line in lines:
+            if line.key.endswith("_section"):
+                raise line.error("a section follows EOF; keep one instance in a file")
 
     def has(self, name: str) -> bool:
         return name in self._keys

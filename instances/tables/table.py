@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from stochnet.core.errors import InputError, listing, unknown_name
@@ -31,17 +31,25 @@ class Table:
 
     def find(self, *names: str) -> int | None:
         """Return the column with the first of these headers, whatever its case, spaces and unit."""
-        for spelling in (str.strip, header_key, _without_unit):
-            headers = [spelling(header) for header in self.header]
+        for level, positions in enumerate(self._positions):
             for name in names:
-                wanted = name.strip() if spelling is str.strip else header_key(name)
-                found = [i for i, header in enumerate(headers) if header == wanted]
-                if len({tuple(self.column(i)) for i in found}) > 1:
+                found = positions.get(header_key(name) if level else name.strip(), [])
+                if len(found) > 1 and len({tuple(self.column(i)) for i in found}) > 1:
                     twins = " and ".join(f"{i + 1} ({self.header[i]!r})" for i in found)
                     raise InputError(f"columns {twins} could each be {name!r}; rename all but one")
                 if found:
                     return found[0]
         return None
+
+    @cached_property
+    def _positions(self) -> list[dict[str, list[int]]]:
+        """The columns by their headers: as written, then ever more loosely."""
+        levels: list[dict[str, list[int]]] = []
+        for spelling in (str.strip, header_key, _without_unit):
+            levels.append({})
+            for position, header in enumerate(self.header):
+                levels[-1].setdefault(spelling(header), []).append(position)
+        return levels
 
 
 def header_key(header: str) -> str:
@@ -94,7 +102,7 @@ def read_grid(
 ) -> tuple[Grid, str | None]:
     """Return every row, the empty ones too, and the delimiter if the file is text."""
     keys = {header_key(name) for name in expect}
-    if book := open_workbook(source.content):
+    if book := open_workbook(source):
         return book.rows(_sheet(book, sheet, keys, sheet_flag)), None
     if sheet is not None:
         raise InputError(f"{sheet_flag} is for workbooks, and this is a text file")
@@ -105,8 +113,8 @@ def read_grid(
 
 def first_rows(source: Source) -> Grid:
     """Return the top of the file, or of each sheet, for recognising a format."""
-    if book := open_workbook(source.content):
-        return [row for name in book.visible for row in book.rows(name, TOP_ROWS)]
+    if book := open_workbook(source):
+        return [row for name in book.visible for row in book.top(name)]
     return delimited.top(source.text, delimited.find_delimiter(source.text, lambda _: 0))
 
 
@@ -158,7 +166,7 @@ def _sheet(book: Workbook, wanted: str | None, keys: set[str], flag: str) -> str
         if len(alike) == 1 or wanted in numbered:
             return alike[0] if alike else numbered[wanted]
         raise unknown_name("sheet", wanted, book.names)
-    tops = {name: book.rows(name, TOP_ROWS) for name in book.visible}
+    tops = {name: book.top(name) for name in book.visible}
     merits = {name: _most_matches(rows, keys) for name, rows in tops.items() if any(map(any, rows))}
     if not merits:
         raise InputError("the workbook is empty")

@@ -8,21 +8,34 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from stochnet.core.errors import InputError, TooLargeError
+from stochnet.instances.catalogue import Source
 from stochnet.instances.tables.cells import cell_of, check_area, filled_width
-from stochnet.instances.tables.delimited import Grid
+from stochnet.instances.tables.delimited import TOP_ROWS, Grid
 from stochnet.instances.text import check_size
 
 MOST_ROWS = 2**20
 """As many as a sheet can have in Excel."""
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PROLOGUE = 2**16
 _UNCOMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
-def open_workbook(content: bytes) -> "Workbook | None":
-    return Workbook(content) if content.startswith((_ZIP, _OLE)) else None
+_opened: "WeakKeyDictionary[Source, Workbook]" = WeakKeyDictionary()
+
+
+def is_workbook(source: Source) -> bool:
+    return source.content.startswith((_ZIP, _OLE))
+
+
+def open_workbook(source: Source) -> "Workbook | None":
+    """Open it only once, though each format looks at it in turn."""
+    if is_workbook(source) and source not in _opened:
+        _opened[source] = Workbook(source.content)
+    return _opened.get(source)
 
 
 class Workbook:
@@ -41,6 +54,13 @@ class Workbook:
                 shown = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
         self.names: list[str] = list(shown)
         self.visible: list[str] = [name for name in shown if shown[name]]
+        self._tops: dict[str, Grid] = {}
+
+    def top(self, name: str) -> Grid:
+        """Return the rows among which the header is looked for."""
+        if name not in self._tops:
+            self._tops[name] = self.rows(name, TOP_ROWS)
+        return self._tops[name]
 
     def rows(self, name: str, most: int | None = None) -> Grid:
         with _reading():
@@ -111,6 +131,10 @@ def _open_xlsx(content: bytes, *, values: bool) -> Any:
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(sum(part.file_size for part in archive.infolist()), len(content))
+        for part in archive.namelist():
+            with archive.open(part) as xml:
+                if part.endswith((".xml", ".rels")) and b"<!ENTITY" in xml.read(_PROLOGUE):
+                    raise InputError("the workbook declares XML entities; save it again")
     return load_workbook(io.BytesIO(content), read_only=True, data_only=values, keep_links=False)
 
 

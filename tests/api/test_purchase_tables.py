@@ -1,6 +1,7 @@
 """Plans that buy edges, written as spreadsheets and read back."""
 
 import csv
+import dataclasses
 import shutil
 from pathlib import Path
 
@@ -60,7 +61,7 @@ def test_every_kind_that_buys_edges(tmp_path):
     ]
     for number, (problem, plan, cost) in enumerate(cases):
         result = sn.Result(problem.kind, "min", "test", "feasible", plan=problem.as_plan(plan))
-        sn.write(result, path := tmp_path / f"{number}.csv", problem=problem)
+        sn.write(dataclasses.replace(result, problem=problem), path := tmp_path / f"{number}.csv")
         assert sn.read_plan(path, problem) == result.plan
         assert (
             sum(float(row[-1]) for row in list(csv.reader(path.read_text().splitlines()))[1:])

@@ -110,10 +110,10 @@ def test_a_failed_write_leaves_the_old_file(awkward_river, tmp_path, monkeypatch
 
 def test_a_table_needs_the_problem_that_was_solved(awkward_river, tmp_path):
     result = sn.solve(awkward_river, "greedy", objective="connectivity")
-    with pytest.raises(sn.InputError, match="needs problem="):
+    with pytest.raises(sn.InputError, match="without its problem"):
         sn.write(dataclasses.replace(result, problem=None), tmp_path / "plan.csv")
     with pytest.raises(sn.InputError, match="another river, objective or weights"):
-        sn.write(result, tmp_path / "plan.csv", problem=awkward_river)
+        sn.write(sn.Curve([sn.solve(awkward_river, "greedy"), result]), tmp_path / "plan.csv")
 
 
 @pytest.mark.parametrize(("number", "flags"), [(1, ""), (4, "--weights 3,1")])

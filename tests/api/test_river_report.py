@@ -127,7 +127,7 @@ def test_a_list_is_set_beside_the_best_plan_for_its_cost(planner, browse):
 def test_the_maps_colours_add_up_to_the_value(browse, tmp_path, objective):
     problem = generated(30, [100], objective, asymmetric=True)
     curve, habitat = sn.solve(problem, "greedy"), problem.river.habitat[0]
-    sn.write(curve, tmp_path / "plan.html", problem=problem)
+    sn.write(curve, tmp_path / "plan.html")
     colours = browse(tmp_path / "plan.html", "seen.colours = map.chance;")["colours"]
     scale = 1 if objective == "upstream" else habitat.sum()
     assert scale * habitat @ colours == pytest.approx(curve[0].value)
@@ -145,7 +145,7 @@ def test_a_search_cut_short_stays_off_the_curve(planner, monkeypatch):
 
 def test_users_text_is_shown_and_never_run(awkward_river, browse, tmp_path):
     problem = awkward_river.replace(budget=[awkward_river.budget])
-    sn.write(sn.solve(problem, "greedy"), tmp_path / "plan.html", problem=problem)
+    sn.write(sn.solve(problem, "greedy"), tmp_path / "plan.html")
     seen = browse(
         tmp_path / "plan.html",
         """
@@ -175,7 +175,7 @@ def test_a_schematic_of_any_shape_stays_usable(browse, tmp_path, shape):
     river = sn.BarrierRemoval([(*link, 1, 0.5, fix) for link in barriers])
     forced = river.river.ids[:3000]
     problem = river.replace(budget=[len(forced)], force=forced)
-    sn.write(sn.solve(problem, "greedy"), tmp_path / "plan.html", problem=problem)
+    sn.write(sn.solve(problem, "greedy"), tmp_path / "plan.html")
     assert (tmp_path / "plan.html").stat().st_size < 1e6
     seen = browse(
         tmp_path / "plan.html",

@@ -10,7 +10,7 @@ from stochnet.instances.network_files.headers import ENDS, Headers
 from stochnet.instances.network_files.labels import Labels
 from stochnet.instances.network_files.records import Records
 from stochnet.instances.tables import first_rows, read_table
-from stochnet.instances.tables.workbooks import open_workbook
+from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.output import sheets
 from stochnet.output.purchases.stages import LATER, NOW, later_occasions, plan_keys, stored
 
@@ -18,7 +18,7 @@ from stochnet.output.purchases.stages import LATER, NOW, later_occasions, plan_k
 def read_plans(source: Source, problem: Any) -> list[SavedPlan]:
     """The costs in a table are not read, since `evaluate` trusts no stored figure."""
     headers = Headers()
-    if open_workbook(source.content) is None:
+    if not is_workbook(source):
         is_json = source.text.lstrip().startswith(("{", "["))
         is_named_a_table = source.path.suffix.lower() in (".csv", ".tsv")
         if is_json or not (

@@ -9,6 +9,7 @@ from stochnet.instances import json_files
 from stochnet.instances.catalogue import Source
 from stochnet.instances.json_files import SavedPlan
 from stochnet.instances.tables import Ids, delimited, read_grid
+from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.output import sheets
 from stochnet.output.river import optipass
 from stochnet.output.river.tables import BUDGET_COLUMN, TIMES_CHOSEN
@@ -16,7 +17,6 @@ from stochnet.problems.river import BarrierPlan, BarrierRemoval
 
 Row = tuple[int, list[str]]
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ID_HEADERS = ("barrier", "id", "barid")
 _LIKE_AN_ID_HEADER = re.compile(
     r"(?i:(barrier|site|culvert|dam|crossing|project|structure|name|id)s?"
@@ -30,7 +30,7 @@ _MOST_FAULTS = 100
 
 def read_plans(source: Source, problem: BarrierRemoval) -> list[SavedPlan]:
     names = _Names(problem)
-    if source.content.startswith(_WORKBOOKS):
+    if is_workbook(source):
         rows = _numbered(read_grid(source)[0])
     elif source.text.lstrip().lstrip('"').startswith(optipass.FIRST_WORD):
         blocks = optipass.read(source.text)
