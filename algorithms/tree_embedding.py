@@ -68,7 +68,7 @@ def embed(
     """
     nodes = np.concatenate(([root], rng.permutation(np.setdiff1d(points, [root])))).astype(np.int64)
     cost = np.array(cost, dtype=np.float64)
-    room = 8 * graph.n_nodes
+    room = max(8 * graph.n_nodes, int(len(nodes) * (math.log(len(nodes)) + 3)))  # seldom too little
     while (lists := _least_elements(graph, cost, nodes, room))[0] > room:
         room = lists[0]
     point, centre, distance = lists[1][: lists[0]], lists[2][: lists[0]], lists[3][: lists[0]]

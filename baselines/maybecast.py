@@ -3,18 +3,12 @@
 import numpy as np
 
 from stochnet.algorithms.maybecast.gathering import join_backbone
-from stochnet.algorithms.maybecast.sites import sites_of, tree_along
+from stochnet.algorithms.maybecast.sites import sites_of
 from stochnet.algorithms.steiner.primal_dual import grow_moats
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.client_paths import PathsPlan
 from stochnet.problems.maybecast import Maybecast
-
-
-@method(Maybecast, "shortest-path-tree")
-def shortest_path_tree(problem: Maybecast, run: Run) -> PathsPlan:
-    """Each client takes a shortest path: right for rare clients, but Ω(√n) off on a grid."""
-    return problem.plan(tree_along(problem))
 
 
 @method(Maybecast, "steiner-tree")

@@ -49,11 +49,11 @@ def _chance_in_use(problem: DependentMaybecast) -> Floats:
 def sets_model(problem: DependentMaybecast) -> Any:
     """Each edge picks the set of clients that may use it. The paths need not form a tree.
 
-    min  Σ_e cost_e · in_use[e]
+    min  Σ_e cost_e · share[e]
     s.t. route[i, ·] is a path from client i to the root
          Σ_A users[e, A] = 1
          route[i, 2e] + route[i, 2e + 1] ≤ Σ_(A ∋ i) users[e, A]
-         in_use[e] = Σ_A Pr[a client of A is active] · users[e, A]
+         share[e] = Σ_A Pr[a client of A is active] · users[e, A]
     """
     chance = _chance_in_use(problem)
     m = route_model(problem)
@@ -70,12 +70,13 @@ def sets_model(problem: DependentMaybecast) -> Any:
         """route[i, 2e] + route[i, 2e + 1] ≤ Σ_(A ∋ i) users[e, A]"""
         return uses(m, i, e) <= sum(m.users[e, s] for s in m.sets if s >> i & 1)
 
+    # As an Expression, it takes the chances into the objective; in a row, tiny ones would be lost.
+    m.del_component(m.share)
+
     @m.Expression(m.edges)
-    def in_use(m: Any, e: int) -> Any:
+    def share(m: Any, e: int) -> Any:
         """Σ_A Pr[a client of A is active] · users[e, A]"""
         return linear_sum(chance, [m.users[e, s] for s in m.sets])
 
-    # The chances go into the objective, which is rescaled; in a row, tiny ones would be lost.
-    m.del_component(m.share)
-    m.cost.set_value(linear_sum(problem.network.cost, m.in_use.values()))
+    m.cost.set_value(linear_sum(problem.network.cost, m.share.values()))
     return m

@@ -12,13 +12,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, frozen
-from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
-from stochnet.core.problem import FrozenProblem
+from stochnet.core.errors import InfeasibleError, InputError, PlanError, TooLargeError, listing
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
+from stochnet.problems.network_problem import NetworkProblem
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+MOST_STEPS = 30_000_000
+"""The edges of all routes together, where they must be spelled out."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,16 @@ class NumberedPlan(NamedTuple):
     """Where each client's own path ends."""
     own_edges: list[int]
     owners: list[int]
+    steps: int
+    """The edges of all routes together."""
+
+
+def check_steps(steps: int, remedy: str) -> None:
+    if steps > MOST_STEPS:
+        raise TooLargeError(
+            f"the routes would have {steps:,} edges in all, and the limit is {MOST_STEPS:,}; "
+            + remedy
+        )
 
 
 def client_sets(sets: Ints, clients: Ints, shape: tuple[int, int]) -> csr_array:
@@ -54,7 +67,7 @@ def client_sets(sets: Ints, clients: Ints, shape: tuple[int, int]) -> csr_array:
     return matrix
 
 
-class ClientPaths(FrozenProblem):
+class ClientPaths(NetworkProblem):
     """Give each client a path to the root; edge e costs cost_e · h(the clients that use it).
 
     A kind supplies h as `shares`. It must be monotone and subadditive, with h(∅) = 0. Clients are
@@ -73,15 +86,10 @@ class ClientPaths(FrozenProblem):
         numbers = [nodes.number(node, "client") for node in client_nodes]
         self.client_numbers: Ints = frozen(np.array(numbers, dtype=np.int64))
         self.client_nodes = tuple(nodes.labels[v] for v in numbers)
-        self.edges = self.network.edges
 
     @abstractmethod
     def shares(self, sets: csr_array) -> Floats:
         """Return h of each row of a 0/1 matrix with one column per client."""
-
-    def edge_index(self, u: Hashable, v: Hashable) -> int:
-        """Return the position of an edge in `edges`, which is its index in the models."""
-        return self.network.edge_number(u, v)
 
     def evaluate(self, plan: PathsPlan | Mapping[str, Any]) -> float:
         return math.fsum((self.network.cost * self.shares(self.usage(plan))).tolist())
@@ -99,11 +107,13 @@ class ClientPaths(FrozenProblem):
             raise PlanError(f"the plan does not lead client {listing(lost)} to {self.root!r}")
         order = np.flatnonzero((next_node >= 0) & (last == self.root_number))
         order = order[np.argsort(-hops[order], kind="stable")]
-        return NumberedPlan(next_node, next_edge, order, at, own_edges, owners)
+        steps = len(own_edges) + int(hops[at].sum())
+        return NumberedPlan(next_node, next_edge, order, at, own_edges, owners, steps)
 
     def usage(self, plan: PathsPlan | Mapping[str, Any]) -> csr_array:
         """Check a plan, and return the 0/1 matrix, edges × clients, of who uses what."""
-        next_node, next_edge, _, at, own_edges, owners = self.numbered(plan)
+        next_node, next_edge, _, at, own_edges, owners, steps = self.numbered(plan)
+        check_steps(steps, "such a plan cannot be drawn, and is valued only if it has no paths")
         edges, clients = [np.array(own_edges, np.int32)], [np.array(owners, np.int32)]
         walking = np.arange(len(at), dtype=np.int32)
         while (goes_on := at != self.root_number).any():
@@ -190,7 +200,4 @@ class ClientPaths(FrozenProblem):
         return at, edges, owners
 
     def __repr__(self) -> str:
-        return (
-            f"<{self.kind}: {len(self.network.nodes)} nodes, {len(self.edges)} edges, "
-            f"{len(self.client_nodes)} clients>"
-        )
+        return self._summary(f"{len(self.client_nodes)} clients")

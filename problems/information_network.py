@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Self
@@ -12,7 +13,7 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
 from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks
-from stochnet.problems.client_paths import ClientPaths
+from stochnet.problems.client_paths import ClientPaths, NumberedPlan, PathsPlan
 from stochnet.problems.network import Network, Nodes
 from stochnet.problems.set_functions import (
     IndexedAdditive,
@@ -20,6 +21,7 @@ from stochnet.problems.set_functions import (
     IndexedCoverage,
     as_set_function,
 )
+from stochnet.problems.tree_users import summed, united
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -62,6 +64,25 @@ class InformationNetwork(ClientPaths):
                 known[key] = self.cost(self.clients[i] for i in members.tolist())
             values[row] = known[key]
         return values
+
+    def evaluate(self, plan: PathsPlan | Mapping[str, Any]) -> float:
+        if (plan := self.as_plan(plan)).paths:
+            return super().evaluate(plan)
+        tree = self.numbered(plan)
+        lengths = self.network.cost[tree.next_edge[tree.order]]
+        return math.fsum((lengths * self._tree_shares(tree)).tolist())
+
+    def _tree_shares(self, tree: NumberedPlan) -> Floats:
+        h = self.function
+        if isinstance(h, IndexedAdditive):
+            return summed(tree, h.weights)
+        if isinstance(h, IndexedConcave):
+            return h.scale * h.curve(summed(tree, h.weights))
+        if isinstance(h, IndexedCoverage):
+            items, weight = h.covers.indices.tolist(), h.weights.tolist()
+            parts = (items[begin:end] for begin, end in pairwise(h.covers.indptr.tolist()))
+            return united(tree, parts, lambda u: u.share + sum(weight[i] for i in u.fresh))
+        return united(tree, zip(self.clients), lambda u: self.cost(u.members))
 
     def to_json(self) -> dict[str, Any]:
         names = {} if self.clients == self.client_nodes else {"names": self.clients}

@@ -14,6 +14,7 @@ from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks
 from stochnet.problems.client_paths import ClientPaths, PathsPlan
 from stochnet.problems.network import Network
+from stochnet.problems.tree_users import summed
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -56,13 +57,10 @@ class Maybecast(ClientPaths):
         """Sum a tree from its leaves, since the routes together are far longer than the tree."""
         if (plan := self.as_plan(plan)).paths:
             return super().evaluate(plan)
-        next_node, next_edge, order, homes, _, _ = self.numbered(plan)
+        tree = self.numbered(plan)
         with np.errstate(divide="ignore"):
-            log_idle = np.bincount(homes, np.log1p(-self.probabilities), len(next_node)).tolist()
-        for node, onward in zip(order.tolist(), next_node[order].tolist(), strict=True):
-            log_idle[onward] += log_idle[node]
-        in_use = 0.0 - np.expm1(np.array(log_idle)[order])
-        return math.fsum((self.network.cost[next_edge[order]] * in_use).tolist())
+            in_use = 0.0 - np.expm1(summed(tree, np.log1p(-self.probabilities)))
+        return math.fsum((self.network.cost[tree.next_edge[tree.order]] * in_use).tolist())
 
     def to_json(self) -> dict[str, Any]:
         clients = list(zip(self.client_nodes, self.probabilities.tolist(), strict=True))

@@ -6,29 +6,29 @@ boundary sum to at least h(those clients). Any packing of such moats into the ed
 
 import numpy as np
 
+from stochnet.algorithms.client_paths.shortest import from_root
 from stochnet.algorithms.steiner.primal_dual import nearest_terminal_tree
 from stochnet.core.arrays import Floats
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.run import Run
+from stochnet.core.watchdog import watchdog
 from stochnet.problems.client_paths import ClientPaths, client_sets
 
 _STEPS = 48
 """A moat is valued at about this many widths, each time at the least favourable end of the step."""
 
 
-def moat_bound(problem: ClientPaths) -> float:
-    """Return the better of two packings: rings round the root, and moats round the clients."""
+def prove_by_moats(problem: ClientPaths, run: Run) -> None:
+    """Hand in two packings: rings round the root, and moats round the clients."""
     if not problem.client_nodes or not problem.edges:
-        return 0.0
-    return max(_rings(problem), _moats(problem))
+        run.prove(0.0)
+    elif not run.expired:
+        with watchdog(run):
+            run.prove(_rings(problem))
+            run.prove(_moats(problem))
 
 
 def _rings(problem: ClientPaths) -> float:
-    network, graph = problem.network, problem.network.graph
-    distance, _ = shortest_paths(
-        graph, per_arc(network.cost), graph.node_mask([problem.root_number])
-    )
-    distance = distance[problem.client_numbers]
+    distance = from_root(problem)[0][problem.client_numbers]
     radii = _steps(distance)
     outside = distance >= radii[:, None]
     rings, clients = np.nonzero(outside)

@@ -14,8 +14,8 @@ from stochnet.core.run import Run
 from stochnet.problems.client_paths import ClientPaths, PathsPlan, client_sets
 
 
-def reroute(problem: ClientPaths, plan: PathsPlan, run: Run, moves: int = 10**9) -> PathsPlan:
-    """Improve `plan` until no move helps, `moves` have been tried, or `run` expires.
+def reroute(problem: ClientPaths, plan: PathsPlan, run: Run) -> PathsPlan:
+    """Improve `plan` until no move helps, or `run` expires.
 
     A move takes one client, or all that pass a node, and sends them on from there by the path
     that adds least to the cost of everyone else.
@@ -26,8 +26,7 @@ def reroute(problem: ClientPaths, plan: PathsPlan, run: Run, moves: int = 10**9)
     while improved:
         improved = False
         for node, group in search.moves(run.rng):
-            moves -= 1
-            if moves < 0 or run.expired:
+            if run.expired:
                 return problem.plan(paths=search.paths)
             improved |= search.send(node, group)
     return problem.plan(paths=search.paths)
@@ -49,10 +48,9 @@ class _Search:
                 passing.setdefault(node, set()).add(i)
         moves: set[tuple[int, tuple[int, ...]]]
         moves = {(path[0], (i,)) for i, path in enumerate(self.paths) if len(path) > 1}
-        for path in self.paths:
-            for before, node in pairwise([-1, *path[:-1]]):
-                if passing.get(before) != passing[node]:
-                    moves.add((node, tuple(sorted(passing[node]))))
+        for before, node in {step for path in self.paths for step in pairwise([-1, *path[:-1]])}:
+            if passing.get(before) != passing[node]:
+                moves.add((node, tuple(sorted(passing[node]))))
         ordered = sorted(moves)
         for position in rng.permutation(len(ordered)):
             node, group = ordered[position]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from stochnet.algorithms.client_paths.bounds import moat_bound
+from stochnet.algorithms.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.client_paths.rerouting import reroute
 from stochnet.algorithms.dependent_maybecast.bounds import threshold_bound
 from stochnet.algorithms.dependent_maybecast.sampling import sampled_routes
@@ -36,8 +36,7 @@ def auto(problem: DependentMaybecast, run: Run) -> None:
     best = run.offer(sampled_routes(problem, run).plan())
     valuing = run.elapsed
     run.guarantee, run.randomized = 2.0 * (problem.distribution.levels + 1), True
-    if not run.expired:
-        run.prove(moat_bound(problem))
+    prove_by_moats(problem, run)
     count, n_nodes = len(problem.client_nodes), len(problem.network.nodes)
     if problem.distribution.levels == 1 and count > MOST_CLIENTS:
         _solve_one_level(problem, run)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.client_paths.bounds import moat_bound
+from stochnet.algorithms.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.dependent_maybecast.routes import Routes
 from stochnet.algorithms.dependent_maybecast.window import Window
 from stochnet.algorithms.sample_augment import OUTSIDE, GrowingTree, Scratch, join_terminals
@@ -41,8 +41,7 @@ def sampling(problem: DependentMaybecast, run: Run) -> None:
     """At every branch, sample the clients below it, and join them to the trees above it."""
     run.guarantee, run.randomized = 2.0 * (problem.distribution.levels + 1), True
     run.offer(sampled_routes(problem, run).plan())
-    if not run.expired:
-        run.prove(moat_bound(problem))
+    prove_by_moats(problem, run)
 
 
 def sampled_routes(problem: DependentMaybecast, run: Run, boost: float = 1.0) -> Routes:

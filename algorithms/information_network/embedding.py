@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from stochnet.algorithms.tree_embedding import embed, expected_stretch
-from stochnet.core.arrays import Floats, Ints
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.algorithms.client_paths.shortest import from_root
+from stochnet.algorithms.overtime import punctual
+from stochnet.algorithms.tree_embedding import EmbeddedTree, embed, expected_stretch
+from stochnet.core.arrays import Ints
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.problems.client_paths import PathsPlan
+from stochnet.problems.client_paths import PathsPlan, check_steps
 from stochnet.problems.information_network import InformationNetwork
 
 
 @method(InformationNetwork, "tree-embedding")
+@punctual
 def tree_embedding(problem: InformationNetwork, run: Run) -> PathsPlan:
     """Route in a random tree metric, where paths are forced, and map the routes back.
 
@@ -24,19 +25,15 @@ def tree_embedding(problem: InformationNetwork, run: Run) -> PathsPlan:
     return embedded_plan(problem, nodes, run.rng)
 
 
-def from_root(problem: InformationNetwork) -> tuple[Floats, Ints]:
-    """Return each node's distance from the root, and the arc that leads into it."""
-    graph, cost = problem.network.graph, problem.network.cost
-    return shortest_paths(graph, per_arc(cost), graph.node_mask([problem.root_number]))
-
-
 def embedded_plan(problem: InformationNetwork, nodes: Ints, rng: np.random.Generator) -> PathsPlan:
     """Return the routes in a random tree on `nodes`, which hold the clients, without loops."""
     graph, root = problem.network.graph, problem.root_number
     tree = embed(graph, problem.network.cost, root, nodes, rng)
     point = {node: i for i, node in enumerate(tree.nodes.tolist())}
+    homes, steps = problem.client_numbers.tolist(), _steps_to_root(tree)
+    check_steps(sum(steps[point[home]] for home in homes), "the method auto takes any size")
     paths = []
-    for home in problem.client_numbers.tolist():
+    for home in homes:
         arcs = tree.walk(point[home])
         last_exit = dict(zip(graph.head[arcs ^ 1].tolist(), graph.head[arcs].tolist(), strict=True))
         path = [home]
@@ -44,3 +41,10 @@ def embedded_plan(problem: InformationNetwork, nodes: Ints, rng: np.random.Gener
             path.append(last_exit[path[-1]])
         paths.append(path)
     return problem.plan(paths=paths)
+
+
+def _steps_to_root(tree: EmbeddedTree) -> list[int]:
+    steps: list[int] = np.bincount(tree.owner, minlength=len(tree.nodes)).tolist()
+    for point, parent in enumerate(tree.parent[1:].tolist(), 1):
+        steps[point] += steps[parent]
+    return steps

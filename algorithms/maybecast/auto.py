@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from stochnet.algorithms.client_paths.bounds import moat_bound
+from stochnet.algorithms.client_paths.bounds import prove_by_moats
+from stochnet.algorithms.client_paths.shortest import from_root
 from stochnet.algorithms.locality import renumbered
 from stochnet.algorithms.maybecast.ascent import ascent_bound
 from stochnet.algorithms.maybecast.gathering import gathered_tree
 from stochnet.algorithms.maybecast.local_search import TreeSearch
-from stochnet.algorithms.maybecast.sites import sites_of, tree_along
+from stochnet.algorithms.maybecast.sites import sites_of
 from stochnet.algorithms.maybecast.subsets import MOST_WORK, subset_dp, subset_work
 from stochnet.algorithms.sample_augment import sample_and_augment
 from stochnet.core.registry import method
@@ -32,8 +33,8 @@ _NOISE = np.linspace(0.8, 0.0, 40, endpoint=False)
 @method(Maybecast, "auto")
 def auto(problem: Maybecast, run: Run) -> None:
     """Local search and dual ascent; then the dynamic program or the MIP, if small enough."""
-    run.offer(problem.plan(tree_along(problem)))
-    run.prove(moat_bound(problem))
+    run.offer(problem.plan(from_root(problem)[1]))
+    prove_by_moats(problem, run)
     if run.finished:
         return
     work = subset_work(problem)
@@ -54,7 +55,7 @@ def _search(problem: Maybecast, run: Run) -> None:
     n_nodes = len(problem.network.nodes)
     thrift = 1 if n_nodes <= _NODES_AT_FULL_EFFORT else 2
     run.randomized = True
-    shortest = TreeSearch(problem, tree_along(problem))
+    shortest = TreeSearch(problem, from_root(problem)[1])
     search = min(shortest, _sampled(problem, run), key=TreeSearch.value)
     _offer(problem, run, search)
     run.prove(ascent_bound(problem, run, overlap=32 / thrift, growth=2.0))
@@ -76,7 +77,7 @@ def _search(problem: Maybecast, run: Run) -> None:
             _offer(problem, run, search)
         for noise in _NOISE[::thrift]:
             if not run.expired:
-                search.sweep(run.rng, noise)
+                search.sweep(run, noise)
         search.descend(run)
         _offer(problem, run, search)
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from stochnet.algorithms.client_paths.bounds import moat_bound
+from stochnet.algorithms.client_paths.bounds import prove_by_moats
+from stochnet.algorithms.client_paths.shortest import from_root
 from stochnet.algorithms.facility_location.primal_dual import MYZ_FACTOR
 from stochnet.algorithms.gathering.bicriterion import gather
 from stochnet.algorithms.maybecast.hubs import METTU_PLAXTON_FACTOR, sparse_hubs
-from stochnet.algorithms.maybecast.sites import tree_along
 from stochnet.algorithms.steiner.primal_dual import grow_moats
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.errors import InputError, TooLargeError, unknown_name
@@ -53,7 +53,7 @@ def gathering(
             f"myz would need a table of {table:,} distances, and the limit is "
             f"{_LARGEST_TABLE:,}; facility='mettu-plaxton' needs none"
         )
-    run.prove(moat_bound(problem))
+    prove_by_moats(problem, run)
     via, run.details["hubs"], guarantee = gathered_tree(problem, run, facility, epsilon)
     run.offer(problem.plan(via))
     run.guarantee = guarantee
@@ -67,7 +67,7 @@ def gathered_tree(
     # A certain client at the root costs nothing, and makes gathering possible when Σ p < 1.
     homes, chances = np.append(problem.client_numbers, root), np.append(problem.probabilities, 1.0)
     demand = np.bincount(homes, chances, graph.n_nodes).astype(np.float64)
-    nodes = np.append(root, np.flatnonzero(tree_along(problem) >= 0))
+    nodes = np.append(root, np.flatnonzero(from_root(problem)[1] >= 0))
     if facility == "myz":
         with watchdog(run):
             is_hub = _hubs_by_table(problem, demand, nodes, epsilon)

@@ -24,6 +24,8 @@ _TURNS = 24
 """A branch may leave from this many of its own nodes, turning the edges that lead there."""
 _SIGHT, _NOISY_SIGHT = 200, 30
 """The most nodes that one move looks at."""
+_NODES_BETWEEN_CHECKS = 20_000_000
+"""The clock is read after so many moves as could walk past this many nodes."""
 
 
 class _Tree(NamedTuple):
@@ -69,21 +71,26 @@ class TreeSearch:
         nodes = np.flatnonzero((tree.users > 0) & (tree.up >= 0))
         return float(self.cost[tree.up[nodes] >> 1] @ -np.expm1(-tree.load[nodes]))
 
-    def sweep(self, rng: np.random.Generator, noise: float = 0.0) -> int:
+    def sweep(self, run: Run, noise: float = 0.0) -> int:
         """Try each branch once, with costs disturbed by `noise`; return the number of moves."""
         cost = self.cost
         if noise:
-            at_node = 1 + noise * rng.uniform(-1, 1, self.graph.n_nodes)
+            at_node = 1 + noise * run.rng.uniform(-1, 1, self.graph.n_nodes)
             cost = cost * (at_node[self.graph.head[::2]] + at_node[self.graph.head[1::2]]) / 2
         tree = self._tree()
         self._scratch.stamp.fill(-1)
         nodes = np.flatnonzero(tree.users)
         sight = min(_NOISY_SIGHT if noise else _SIGHT, self.graph.n_nodes)
-        return _sweep(self.graph, cost, tree, nodes, sight, self._scratch)
+        batch, moves = max(_NODES_BETWEEN_CHECKS // self.graph.n_nodes, 1), 0
+        for at in range(0, len(nodes), batch):
+            if run.expired:
+                break
+            moves += _sweep(self.graph, cost, tree, nodes[at : at + batch], sight, self._scratch)
+        return moves
 
     def descend(self, run: Run, sweeps: int = 6) -> None:
         for _ in range(sweeps):
-            if run.expired or not self.sweep(run.rng):
+            if run.expired or not self.sweep(run):
                 return
 
     def _tree(self) -> _Tree:

@@ -4,13 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.arrays import Floats, Ints
 from stochnet.problems.maybecast import Maybecast
-
-_SURE = 40.0
-"""The load of a certain client: 1 − e^(−40) rounds to 1."""
+from stochnet.problems.set_functions import IndexedAnyActive
 
 
 class Sites(NamedTuple):
@@ -29,13 +25,5 @@ def sites_of(problem: Maybecast) -> Sites:
 
 
 def node_loads(problem: Maybecast) -> Floats:
-    with np.errstate(divide="ignore"):
-        load = np.minimum(-np.log1p(-problem.probabilities), _SURE)
+    load = IndexedAnyActive.of(problem.probabilities, 1.0).weights
     return np.bincount(problem.client_numbers, load, len(problem.network.nodes)).astype(np.float64)
-
-
-def tree_along(problem: Maybecast, free: Mask | None = None) -> Ints:
-    """Return ``via`` of the shortest path tree from the root, if the `free` edges cost nothing."""
-    graph, cost = problem.network.graph, problem.network.cost
-    cost = cost if free is None else np.where(free, 0.0, cost)
-    return shortest_paths(graph, per_arc(cost), graph.node_mask([problem.root_number]))[1]

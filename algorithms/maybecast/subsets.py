@@ -6,8 +6,9 @@ either joins two parts of the set there, or arrives by one edge that the whole s
 
 import numpy as np
 
+from stochnet.algorithms.client_paths.shortest import from_root
 from stochnet.algorithms.maybecast.hubs import settle
-from stochnet.algorithms.maybecast.sites import sites_of, tree_along
+from stochnet.algorithms.maybecast.sites import sites_of
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.background import stoppable
 from stochnet.core.compiled import kernel
@@ -53,7 +54,7 @@ def subset_dp(problem: Maybecast, run: Run) -> None:
     arcs = _unfold(graph, cost, share, best, sites.nodes, problem.root_number)
     used = np.zeros(graph.n_edges, dtype=np.bool_)
     used[[arc >> 1 for path in arcs.values() for arc in path]] = True
-    via = tree_along(problem, used)
+    _, via = from_root(problem, used)
     if run.offer(problem.plan(via)) > optimum * (1 + 1e-9):  # among ties, paths may cross
         homes = problem.client_numbers.tolist()
         run.offer(problem.plan(via, [[v, *graph.head[arcs.get(v, [])].tolist()] for v in homes]))
@@ -96,9 +97,11 @@ def _unfold(
         whole, end, onward = stack.pop()
         distance, via = shortest_paths(graph, per_arc(share[whole] * cost), graph.node_mask([end]))
         parts = np.arange(1, whole)
-        parts = parts[parts & whole == parts]
+        parts = parts[(parts & whole == parts) & (parts < whole ^ parts)]
         if len(parts):
-            total = best[parts] + best[whole ^ parts] + distance
+            total = best[parts]
+            total += best[whole ^ parts]
+            total += distance
             which, start = divmod(int(total.argmin()), graph.n_nodes)
         else:
             start = int(homes[whole.bit_length() - 1])

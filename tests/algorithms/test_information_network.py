@@ -6,6 +6,7 @@ import pytest
 
 import stochnet as sn
 from stochnet.models import information_network as models
+from stochnet.problems import client_paths
 from support import paths, tiny
 from support.reference import data_file
 
@@ -50,6 +51,28 @@ def test_the_scale_of_the_cost_does_not_matter(scale):
     graph, clients, cost = case = paths.information_case(3)
     problem = sn.InformationNetwork(graph, 0, clients, lambda who: scale * cost(who))
     assert sn.solve(problem, "mip").value / scale == pytest.approx(paths.information_optimum(*case))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_tree_costs_what_its_routes_do(seed):
+    graph, clients, cost = paths.information_case(seed, 30, 40, 12)
+    problem = sn.InformationNetwork(graph, 0, clients, cost)
+    plan = {"tree": list(nx.dfs_predecessors(graph, 0).items())}
+    assert problem.evaluate(plan) == pytest.approx(
+        problem.evaluate({"paths": problem.routes(plan)})
+    )
+
+
+def test_routes_too_long_to_spell_out(monkeypatch):
+    """On a path, the clients' routes have 1 + 2 + 3 edges."""
+    monkeypatch.setattr(client_paths, "MOST_STEPS", 5)
+    problem = sn.InformationNetwork(nx.path_graph(4), 0, [1, 2, 3], len, weight=None)
+    with pytest.raises(sn.TooLargeError, match="auto"):
+        sn.solve(problem, "tree-embedding")
+    result = sn.solve(problem)
+    assert result.value == 6
+    with pytest.raises(sn.TooLargeError, match="6 edges"):
+        problem.evaluate({"paths": problem.routes(result.plan)})
 
 
 def test_awkward_instances():

@@ -3,13 +3,14 @@ import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.client_paths.bounds import moat_bound
+from stochnet.algorithms.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.client_paths.rerouting import reroute
+from stochnet.algorithms.client_paths.shortest import from_root
+from stochnet.algorithms.maybecast import local_search
 from stochnet.algorithms.maybecast.ascent import ascent_bound
 from stochnet.algorithms.maybecast.gathering import factor
 from stochnet.algorithms.maybecast.hubs import sparse_hubs
 from stochnet.algorithms.maybecast.local_search import TreeSearch
-from stochnet.algorithms.maybecast.sites import tree_along
 from stochnet.core.run import Run
 from stochnet.instances.maybecast import random_maybecast
 from stochnet.problems.maybecast import Maybecast
@@ -28,7 +29,7 @@ def test_the_constant_of_the_thesis_and_ours():
 @pytest.mark.parametrize("m", [10, 30])
 def test_shortest_paths_are_poor_on_the_grid(m):
     problem = tiny.grid(m, 0.5)
-    assert sn.solve(problem, "shortest-path-tree").value == pytest.approx(0.5 * m * m)
+    assert sn.solve(problem, "shortest-paths").value == pytest.approx(0.5 * m * m)
     for facility in ("myz", "mettu-plaxton"):
         assert sn.solve(problem, "gathering", facility=facility).value <= 2 * m
 
@@ -43,12 +44,13 @@ def test_plans_and_bounds_enclose_the_optimum():
             assert optimum - 1e-9 <= result.value <= result.guarantee * optimum
             ratios.append(result.value / optimum)
         ascents = [ascent_bound(problem, run, overlap, 1.5) for overlap in (0.3, 2, 100)]
-        assert max(moat_bound(problem), *ascents) <= optimum + 1e-9
+        prove_by_moats(problem, run)
+        assert max(run.bound, *ascents) <= optimum + 1e-9
         bounds.append(ascents[-1] / optimum)
 
-        search = TreeSearch(problem, tree_along(problem))
+        search = TreeSearch(problem, from_root(problem)[1])
         before = search.value()
-        while search.sweep(run.rng):
+        while search.sweep(run):
             assert search.value() < before
             before = search.value()
         assert before == pytest.approx(problem.evaluate(problem.plan(search.via)))
@@ -58,9 +60,19 @@ def test_plans_and_bounds_enclose_the_optimum():
     assert np.mean(bounds) > 0.97
 
 
+def test_a_sweep_is_the_same_in_batches_and_stops_between_them(monkeypatch):
+    problem = tiny.grid(5, 0.5)
+    whole, batched, stopped = (TreeSearch(problem, from_root(problem)[1]) for _ in range(3))
+    moves = whole.sweep(Run(problem))
+    monkeypatch.setattr(local_search, "_NODES_BETWEEN_CHECKS", 1)
+    assert batched.sweep(Run(problem)) == moves > 0
+    assert batched.value() == whole.value()
+    assert stopped.sweep(Run(problem, time_limit=0)) == 0
+
+
 def test_rerouting_joins_the_grids_paths():
     problem = tiny.grid(5, 0.5)
-    plan = reroute(problem, problem.plan(tree_along(problem)), Run(problem))
+    plan = reroute(problem, problem.plan(from_root(problem)[1]), Run(problem))
     assert problem.evaluate(plan) == pytest.approx(sn.solve(problem).value, rel=0.05)
 
 
