@@ -9,6 +9,7 @@ first byte chooses the sample whose reader gets the rest. Other arguments go to 
 import itertools
 import logging
 import os
+import random
 import re
 import sys
 import traceback
@@ -21,6 +22,11 @@ from stochnet.instances import catalogue
 from support.samples import SAMPLES, lay_out_companions
 
 READERS = list(SAMPLES.values())
+WORD = rb'"[^"\n]*"|[\w.+-]+'
+ODD = [
+    *("", "0", "-1", "0.5", "1e-320", "1e99", "1e400", "9" * 30, "9" * 5000, "nan", "NaN", "²"),
+    *("null", "true", '""', '"a"', '"\\ud800"', "[]", "{}", "[[]]", "[1]", "[{}]", '{"a": 1}'),
+]
 OWN = ("instances", "problems", "output", "benchmarking", "writing", "reading", "core.jsonable")
 
 
@@ -64,6 +70,17 @@ def read(data):
             traceback.print_exc()
 
 
+def mutated(data, most, seed):
+    """Mostly swap a whole word or bracket for an odd one, which keeps the file's syntax."""
+    rng = random.Random(seed)
+    places = list(re.finditer(rb'"[^"\n]*"|\[[^][]*\]|\{[^{}]*\}' if seed % 2 else WORD, data))
+    if rng.random() < 0.3 or len(places) < 2:
+        return atheris.Mutate(data, most)
+    place, other = rng.sample(places, 2)
+    word = other[0] if rng.random() < 0.3 else rng.choice(ODD).encode()
+    return (data[: max(1, place.start())] + word + data[place.end() :])[:most]
+
+
 def main():
     folder = Path(sys.argv[1])
     for name in ("corpus", "findings"):
@@ -75,7 +92,8 @@ def main():
         Path("corpus", str(number)).write_bytes(seed)
         read(seed)  # imports its reader
     instrument()
-    atheris.Setup([sys.argv[0], "corpus", "-timeout=20", "-max_len=4096", *sys.argv[2:]], read)
+    arguments = [sys.argv[0], "corpus", "-timeout=20", "-max_len=8192", *sys.argv[2:]]
+    atheris.Setup(arguments, read, custom_mutator=mutated)
     atheris.Fuzz()
 
 

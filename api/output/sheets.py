@@ -3,8 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+from stochnet.core.errors import InputError
+from stochnet.instances.tables.cells import trimmed
 
 Rows = Sequence[Sequence[Any]]
 """The header, and then the rows. A cell is text, a number or None."""
@@ -27,13 +30,32 @@ def restored(text: str) -> str:
 
 
 def storable(text: str) -> str:
-    """Replace the characters that a workbook cannot hold."""
-    return _NOT_IN_XML.sub("\ufffd", text)
+    """Replace the control characters, which a workbook cannot hold and a terminal would obey."""
+    return _NOT_IN_XML.sub("\ufffd", re.sub("\r\n?", "\n", text))
+
+
+def stored(label: object) -> str:
+    """Return what is left of a label after a trip through a table."""
+    return trimmed(storable(str(label)))
+
+
+def check_apart(labels: Iterable[object], noun: str) -> None:
+    """Refuse labels of which one would come back from a table as another."""
+    seen: dict[str, object] = {}
+    for label in labels:
+        if not (text := stored(label)) or seen.setdefault(text, label) is not label:
+            twin = f"from {seen[text]!r}" if text else "from a blank"
+            raise InputError(f"a table cannot tell the {noun} {label!r} {twin}; write .json")
+
+
+def harmless(cell: Any) -> Any:
+    """Return a cell as a text file should hold it."""
+    return defused(storable(cell)) if isinstance(cell, str) else cell
 
 
 def delimited(rows: Rows, delimiter: str = ",") -> bytes:
     out = io.StringIO()
-    csv.writer(out, delimiter=delimiter).writerows(map(defused, row) for row in rows)
+    csv.writer(out, delimiter=delimiter).writerows(map(harmless, row) for row in rows)
     text = out.getvalue()
     # Without the mark Excel reads UTF-8 as the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")

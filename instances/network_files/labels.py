@@ -18,9 +18,11 @@ def unified(*columns: list[str]) -> list[list[str]]:
 
     ``7.0`` stays as it is, unless ``7`` is there too or its whole column has been turned to floats.
     """
-    first: dict[str, str] = {}
-    columns = tuple([first.setdefault(look(cell), cell) for cell in column] for column in columns)
-    cells = list(first.values())
+    spellings = dict.fromkeys(cell for column in columns for cell in column)
+    kept = {look(cell): look(cell) if look(cell) in spellings else cell for cell in spellings}
+    if len(kept) < len(spellings):
+        columns = tuple([kept[look(cell)] for cell in column] for column in columns)
+    cells = list(kept.values())
     floated = [cell for cell in cells if _FLOATED.fullmatch(cell)]
     if not floated or any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", cell) for cell in cells):
         return list(columns)

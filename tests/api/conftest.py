@@ -13,6 +13,7 @@ AWKWARD = [
     *("007", "7", "1e3", "=1+1", "'=1+1", "+A1", "-5", "@cmd", "no", "id", "{A-GUID}", "a,b"),
     *('say "hi"', "it's", "a;b", "tab\there", "two\nlines", "Río 河", "_x0041_", "#N/A"),
     *("</script><script>window.ran=1</script>", "<img src=x onerror=window.ran=1>", "{{script}}"),
+    "$x^$",
 ]
 
 

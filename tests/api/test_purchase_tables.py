@@ -14,7 +14,7 @@ from support.reference import ROOT
 
 AWKWARD = [
     *("007", "7", "700003.0", "=1+1", "'=1+1", "-5", "@x", "a,b", 'say "hi"', "two\nlines"),
-    *("<script>", " padded ", "Río 河", "NA", "_x0041_", (1, "a"), 12),
+    *("<script>", " padded ", "Río 河", "NA", "_x0041_", "\x00\x1b[2J\r\nx", (1, "a"), 12),
 ]
 EXAMPLE = "links.csv --scenarios traffic.csv --root Exchange --as stochastic-network-design"
 

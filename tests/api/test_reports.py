@@ -10,6 +10,7 @@ import networkx as nx
 import pytest
 
 import stochnet as sn
+from support import kinds
 
 LABELS = ["<script>a()</script>", "$x^$", "東京", "a\"b'c", "_\x00"]
 
@@ -36,6 +37,20 @@ def test_labels_stay_text_in_the_table_and_the_picture(tmp_path):
     picture = ElementTree.fromstring(base64.b64decode(source.partition("base64,")[2]))
     assert "東京" in picture.itertext()
     assert result.plot()._repr_png_().startswith(b"\x89PNG")  # "$x^$" is not valid mathtext
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "kind",
+    ["facility-location", "orienteering", "submodular-set-cover", "preplan-flow", "maybecast"],
+)
+def test_labels_stay_text_in_each_familys_page(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(kinds, "AWKWARD", [f"<script>$x^{i}^$\x1b" for i in range(20)])
+    problem = kinds.all_cases()[kind].make(0, kinds.Form(awkward=True))
+    page = page_of(sn.solve(problem, "mip"), tmp_path)
+    assert "<script" not in page and "\x1b" not in page and "&lt;script&gt;$x^" in page
+    [source] = re.findall('base64,(.*?)"', page)
+    assert not any("script" in x.tag for x in ElementTree.XML(base64.b64decode(source)).iter())
 
 
 def test_evaluate_and_compare_write_reports(planner):

@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import json
+import re
 from pathlib import Path
 
 import openpyxl
@@ -93,6 +94,20 @@ def test_text_stays_text(awkward_river, tmp_path):
     notes = {row["'=note"] for row in records(path)}
     assert {"007", "'=1+1", "'+A1", "'@cmd", "-5", 'say "hi"'} <= notes
     assert set(map(sheets.restored, notes)) == ids
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".txt"])
+def test_control_characters_stay_out_of_tables_and_no_id_becomes_another(tmp_path, suffix):
+    def solved(*ids):
+        barriers = [sn.Barrier(x, None, 1, 0.5, [sn.Action("fix\x00", 1)]) for x in ids]
+        return sn.solve(sn.BarrierRemoval(barriers, budget=9), "greedy")
+
+    result, path = solved("a\x00\x1b[2J", "b\r\nc", "\u200b=1+1", "=A1"), tmp_path / f"p{suffix}"
+    sn.write(result, path)
+    assert sn.read_plan(path, result.problem) == result.plan
+    assert suffix == ".xlsx" or not re.search("\x1b|\n=", path.read_text("utf-8"))
+    with pytest.raises(sn.InputError, match="cannot tell the barrier ' a' from 'a'"):
+        sn.write(solved("a", " a"), path)
 
 
 def test_a_failed_write_leaves_the_old_file(awkward_river, tmp_path, monkeypatch):

@@ -1,6 +1,8 @@
 import pytest
 from openpyxl import Workbook
 
+from support.samples import SAMPLES, lay_out_companions
+
 
 @pytest.fixture
 def save(tmp_path):
@@ -21,3 +23,11 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def load(save, tmp_path, monkeypatch):
+    """Read some content in the place of a sample."""
+    monkeypatch.chdir(tmp_path)
+    lay_out_companions(tmp_path)
+    return lambda name, content: SAMPLES[name].load(save(content, "input" + SAMPLES[name].suffix))

@@ -12,7 +12,7 @@ from stochnet.instances.network_files.records import Records
 from stochnet.instances.tables import first_rows, read_table
 from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.output import sheets
-from stochnet.output.purchases.stages import LATER, NOW, later_occasions, plan_keys, stored
+from stochnet.output.purchases.stages import LATER, NOW, later_occasions, plan_keys
 
 
 def read_plans(source: Source, problem: Any) -> list[SavedPlan]:
@@ -36,7 +36,7 @@ def read_plans(source: Source, problem: Any) -> list[SavedPlan]:
 
 def _plan(records: Records, ends: tuple[int, int], problem: Any) -> Any:
     network, table = problem.network, records.table
-    by_text = {stored(label): label for label in network.nodes.labels}
+    by_text = {sheets.stored(label): label for label in network.nodes.labels}
     labels, names = Labels(by_text), [occasion.name for occasion in later_occasions(problem)]
     scenarios = Labels(names)
     bought: dict[str, dict[int, Any]] = {name: {} for name in ["", *names]}
@@ -44,7 +44,7 @@ def _plan(records: Records, ends: tuple[int, int], problem: Any) -> Any:
 
     def text(row: int, column: int | None) -> str:
         cell = "" if column is None else table.rows[row][column]
-        return stored(sheets.restored(cell) if table.delimiter else cell)
+        return sheets.stored(sheets.restored(cell) if table.delimiter else cell)
 
     def occasion(row: int) -> str | None:
         stage, name = text(row, stage_column).lower(), text(row, scenario_column)

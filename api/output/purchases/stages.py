@@ -2,12 +2,10 @@
 
 import dataclasses
 import math
-import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from stochnet.core.arrays import Floats
-from stochnet.instances.tables.cells import trimmed
 from stochnet.output import sheets
 from stochnet.problems.cheap_path import CheapPath
 from stochnet.problems.multistage_steiner import MultistageSteiner
@@ -69,10 +67,5 @@ def later_occasions(problem: Any) -> list[Occasion]:
 
 def _own_names(names: list[Any], others: Iterable[str]) -> list[str]:
     """The user's names serve only if they tell all occasions apart."""
-    texts = [stored(name) for name in names if name is not None]
+    texts = [sheets.stored(name) for name in names if name is not None]
     return texts if len(set(texts) - {""}) == len(names) else list(others)
-
-
-def stored(label: object) -> str:
-    """Return what is left of a label after a trip through a table."""
-    return trimmed(sheets.storable(re.sub("\r\n?", "\n", str(label))))

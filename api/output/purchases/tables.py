@@ -6,24 +6,13 @@ from typing import Any
 from stochnet.core.errors import InputError
 from stochnet.core.result import Result
 from stochnet.output import sheets
-from stochnet.output.purchases.stages import (
-    LATER,
-    NOW,
-    Occasion,
-    later_occasions,
-    plan_keys,
-    stored,
-)
+from stochnet.output.purchases.stages import LATER, NOW, Occasion, later_occasions, plan_keys
 
 
 def check(problem: Any) -> None:
     if not getattr(problem, "is_listed", True):
         raise InputError("this plan decides as events unfold, so no table can list it")
-    seen: dict[str, Any] = {}
-    for label in problem.network.nodes.labels:
-        if not (text := stored(label)) or seen.setdefault(text, label) is not label:
-            twin = f"from {seen[text]!r}" if text else "from a blank"
-            raise InputError(f"a table cannot tell the node {label!r} {twin}; write .json")
+    sheets.check_apart(problem.network.nodes.labels, "node")
 
 
 def csv(result: Result, problem: Any) -> bytes:

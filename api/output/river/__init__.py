@@ -7,9 +7,9 @@ from stochnet.output.river import lists, optipass, report, tables, text
 OUTPUTS = Outputs(
     text=text.text,
     writers={
-        ".csv": Writer(tables.csv),
-        ".tsv": Writer(tables.tsv),
-        ".xlsx": Writer(tables.xlsx),
+        ".csv": Writer(tables.csv, tables.check_ids),
+        ".tsv": Writer(tables.tsv, tables.check_ids),
+        ".xlsx": Writer(tables.xlsx, tables.check_ids),
         ".geojson": Writer(tables.geojson, tables.check_locations),
         ".txt": Writer(optipass.content, optipass.check),
         ".html": Writer(report.content),

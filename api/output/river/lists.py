@@ -13,6 +13,7 @@ from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.output import sheets
 from stochnet.output.river import optipass
 from stochnet.output.river.tables import BUDGET_COLUMN, TIMES_CHOSEN
+from stochnet.output.sheets import stored
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
 
 Row = tuple[int, list[str]]
@@ -53,12 +54,12 @@ class _Names:
     def __init__(self, problem: BarrierRemoval) -> None:
         self.problem, self.faults = problem, dict[str, None]()
         exact = {str(label): v for v, label in enumerate(problem.river.ids)}
-        self._numbers = {_stored(label): v for label, v in exact.items()} | exact
+        self._numbers = {stored(label): v for label, v in exact.items()} | exact
         self._respelled = Ids(exact)
         self._loosely = {label.lower().lstrip("0"): label for label in exact}
 
     def barrier(self, text: str, *, exactly: bool = False) -> int | None:
-        forms = (text, _stored(text), sheets.restored(text))
+        forms = (text, stored(text), sheets.restored(text))
         found = next((form for form in forms if form in self._numbers), None)
         if found is None and not exactly and not text.isdigit():  # such as 700003.0
             found = self._respelled.find(text)
@@ -121,7 +122,7 @@ class _Names:
             return numbers[word]
         if exact := next((form for form in (wish, word) if form in names), None):
             return exact
-        if len(alike := [n for n in names if _stored(n).lower() == _stored(word).lower()]) == 1:
+        if len(alike := [n for n in names if stored(n).lower() == stored(word).lower()]) == 1:
             return alike[0]
         if word.lower() in _NO:
             return None
@@ -139,11 +140,6 @@ class _Names:
                 f"barrier {barrier.id!r} has no action {word!r}; it has {listing(names)}"
             )
         return numbers[word]
-
-
-def _stored(text: str) -> str:
-    """What is left of a name after a trip through a table."""
-    return sheets.storable(text).strip()
 
 
 def _text_rows(source: Source, names: _Names) -> list[Row]:

@@ -10,8 +10,9 @@ from stochnet.core.result import Result
 from stochnet.instances.notes import warn
 from stochnet.instances.spelling import value_of
 from stochnet.instances.tables import delimited
-from stochnet.output import Answer, results_of
+from stochnet.output import Answer, results_of, sheets
 from stochnet.output.river.repairs import choice_of
+from stochnet.output.river.tables import check_ids
 from stochnet.problems.river import BarrierRemoval
 
 FIRST_WORD = "BUDGET:"
@@ -25,6 +26,7 @@ def check(problem: BarrierRemoval) -> None:
         raise InputError(
             "OptiPass's layout holds only the upstream objective; write .csv or .xlsx instead"
         )
+    check_ids(problem)
 
 
 def content(answer: Answer, problem: BarrierRemoval) -> bytes:
@@ -57,7 +59,8 @@ def _rows(result: Result, problem: BarrierRemoval) -> list[list[Any]]:
         [],
         ["BARID", "ACTION"],
     ]
-    return rows + [list(row) for row in zip(river.ids, choice - river.as_it_is, strict=True)]
+    actions = zip(river.ids, choice - river.as_it_is, strict=True)
+    return rows + [[sheets.harmless(label), action] for label, action in actions]
 
 
 def read(text: str) -> list[tuple[float, Listed]]:
@@ -75,7 +78,7 @@ def read(text: str) -> list[tuple[float, Listed]]:
             elif in_list and first:
                 if not second:
                     raise ValueError("the action is missing; is the file cut short?")
-                blocks[-1][1].append((number, first, second))
+                blocks[-1][1].append((number, sheets.restored(first), second))
             elif second == "ACTION" and blocks:
                 in_list = True
         except ValueError as error:

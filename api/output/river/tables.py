@@ -20,6 +20,10 @@ BUDGET_COLUMN = re.compile(r"budget_(\d+(\.\d+)?(e[-+]\d+)?)")
 Columns = dict[str, list[Any]]
 
 
+def check_ids(problem: BarrierRemoval) -> None:
+    sheets.check_apart(problem.river.ids, "barrier")
+
+
 def csv(answer: Answer, problem: BarrierRemoval) -> bytes:
     return sheets.delimited(_rows(_table(answer, problem)[1]))
 
