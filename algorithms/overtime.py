@@ -19,13 +19,13 @@ _GRACE_SECONDS = 0.6
 _EDGES_WORTH_A_THREAD = 20_000
 
 
-def overtime(run: Run) -> AbstractContextManager[None]:
+def overtime(run: Run, seconds: float = _GRACE_SECONDS) -> AbstractContextManager[None]:
     """A watchdog that lets the block go on a little past the limit, to hand in what it has.
 
     A solver needs longer than that to stop, so the block must call none.
     """
     left = 0.0 if run.interrupted else run.time_limit - run.elapsed
-    return watchdog(Run(run.problem, left + _GRACE_SECONDS))
+    return watchdog(Run(run.problem, left + seconds))
 
 
 def punctual(method: Callable[..., Any]) -> Callable[..., None]:

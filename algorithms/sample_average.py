@@ -143,6 +143,8 @@ def sample_average(
     plans = [one.plan for one in candidates if one.plan is not None] + list(rivals)
     if plans:
         run.offer(best_of(problem, run, plans, choosing_seed))
+    else:
+        run.note("no replication found a plan in its share of the time")
 
 
 def best_of(problem: Problem, run: Run, plans: Sequence[Any], seed: int) -> Any:

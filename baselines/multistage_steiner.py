@@ -21,5 +21,6 @@ def wait_and_see(problem: MultistageSteiner, run: Run) -> None:
         return
     scenarios, tree = leaves_as_scenarios(problem), problem.tree
     wait_one_stage(scenarios, own := run.subrun(scenarios))
+    run.notes += own.notes
     at_leaf = dict(zip(tree.leaves, own.plan.recourse, strict=True))
     run.offer(MultistagePlan((), tuple(at_leaf.get(o, ()) for o in range(1, len(tree.outcomes)))))

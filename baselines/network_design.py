@@ -6,6 +6,7 @@ from stochnet.algorithms.network_design.recourse import complete
 from stochnet.baselines.stochastic_steiner import before_valuing, offer_regardless
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.core.watchdog import OutOfTime
 from stochnet.problems.network_design import StochasticNetworkDesign
 from stochnet.problems.stochastic_steiner import Scenario, StochasticSteinerPlan
 
@@ -31,9 +32,12 @@ def buy_everything(problem: StochasticNetworkDesign, run: Run) -> None:
 
 
 def _from_nothing(problem: StochasticNetworkDesign, run: Run) -> StochasticSteinerPlan:
-    plan, is_exact = complete(
-        problem, before_valuing(problem, run), np.zeros(len(problem.edges), dtype=np.bool_)
-    )
+    nothing = np.zeros(len(problem.edges), dtype=np.bool_)
+    try:
+        plan, is_exact = complete(problem, before_valuing(problem, run), nothing)
+    except OutOfTime:
+        run.note("the time limit leaves too little to find a plan and value it")
+        raise
     if not is_exact:
         run.note("found by local search, and so perhaps not the best plan of its sort")
     return plan

@@ -22,7 +22,10 @@ _SECONDS_PER_PRICE = 1e-7
 @punctual
 def wait_and_see(problem: StochasticSteiner, run: Run) -> None:
     """Buy nothing now, and each scenario's best tree later."""
-    trees, _ = _best_trees(problem, before_valuing(problem, run), problem.recourse_costs)
+    searching = before_valuing(problem, run)
+    trees, _ = _best_trees(problem, searching, problem.recourse_costs)
+    if searching.expired:
+        run.note("time ran out, so a scenario's tree may not be its best")
     offer_regardless(run, tidy_plan(problem, np.zeros(len(problem.edges), dtype=np.bool_), trees))
 
 

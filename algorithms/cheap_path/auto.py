@@ -62,6 +62,7 @@ def _offer_first(problem: CheapPath, run: Run, bought: Mask) -> float:
         with overtime(run):
             return run.offer(problem.plan(bought))
     except OutOfTime:
+        run.note("there was no time to value a better plan, so this one joins every pair")
         run.offer(
             problem.plan(steiner_forest(network.graph, network.cost, problem.pair_numbers)[0])
         )

@@ -27,13 +27,13 @@ def recourse(problem: MultistageSteiner, run: Run, plan: MultistagePlan, scenari
 
 def _listed(problem: MultistageSteiner, plan: MultistagePlan, history: History) -> tuple[Edge, ...]:
     """Look the edges up, or for a new last outcome, join its terminals to what is owned."""
-    network, listed = problem.network, map(id, problem.tree.outcomes[1:])
-    bought = dict(zip(listed, plan.recourse, strict=True))
-    if id(history[-1]) in bought:
-        return tuple(bought[id(history[-1])])
+    network = problem.network
+    bought = [plan.recourse[o - 1] for o in map(problem.tree.number, history) if o is not None]
+    if len(bought) == len(history):
+        return tuple(bought[-1])
     owned = network.edge_mask(plan.first_stage)
-    for outcome in history[:-1]:
-        owned |= network.edge_mask(bought[id(outcome)])
+    for edges in bought:
+        owned |= network.edge_mask(edges)
     terminals = network.nodes.numbers([t for o in history for t in o.terminals], "terminal")
     network.check_connected(problem.root_number, terminals)
     tree = GrowingTree(network.graph, np.where(owned, 0.0, network.cost), problem.root_number)

@@ -32,12 +32,9 @@ def complete(
     plans = [own.plan for own in (exact, searched) if own.plan is not None]
     if not plans:
         raise OutOfTime
-    best = (
-        min(plans, key=lambda plan: problem.probabilities @ problem.spending(plan)[1:])
-        if plans[1:]
-        else plans[0]
-    )
-    return best, exact.plan is not None and not exact.expired
+    if len(plans) > 1:  # valuing a large plan takes seconds
+        plans.sort(key=lambda plan: problem.probabilities @ problem.spending(plan)[1:])
+    return plans[0], exact.plan is not None and not exact.expired
 
 
 @recourse_rule(StochasticNetworkDesign)

@@ -25,6 +25,8 @@ from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSt
 _MOST_LISTED = 1_000_000
 """Outcomes × edges up to which `auto` solves the problem over all outcomes."""
 _SEARCH_SHARE = 0.5
+_SECONDS_TO_VALUE = 0.3
+"""Past the limit. If they do not suffice, another plan has yet to be valued."""
 _NODES_IN_CACHE, _SECONDS_TO_RENUMBER = 20_000, 15.0
 """A larger graph repays the time that it takes to renumber it, unless the run is short."""
 
@@ -53,13 +55,7 @@ def auto(problem: SteinerPredesign, run: Run) -> None:
         run.interrupt()  # which limits the time for valuing
         raise
     finally:
-        with suppress(OutOfTime), overtime(run):
-            run.offer(problem.plan(search.best))
-        if run.plan is None:
-            run.note(
-                "there was no time to value the best plan found, so this one joins every client"
-            )
-            run.offer(problem.plan(search.everything))
+        _offer_best(problem, run, search)
     run.prove(0.0)
     bound.prove_by_ascent(problem, run)
     activity = problem.activity
@@ -69,6 +65,17 @@ def auto(problem: SteinerPredesign, run: Run) -> None:
     elif not run.finished:
         bound.prove_by_balls(problem, run)
         report_statistical_bound(run, bound.sampled_bounds(problem, run))
+
+
+def _offer_best(problem: SteinerPredesign, run: Run, search: Search) -> None:
+    """Offer the best plan or, with no time to value its recourse, the one that needs none."""
+    if search.best is not search.everything:
+        with suppress(OutOfTime), overtime(run, _SECONDS_TO_VALUE):
+            run.offer(problem.plan(search.best))
+        if run.plan is not None:
+            return
+        run.note("there was no time to value the best plan found, so this one joins every client")
+    run.offer(problem.plan(search.everything))
 
 
 def _solve_listed(problem: SteinerPredesign, run: Run) -> None:

@@ -8,6 +8,7 @@ from stochnet.algorithms.prize_steiner.primal_dual import iterated_primal_dual
 from stochnet.algorithms.prize_steiner.search import Search
 from stochnet.algorithms.prize_steiner.trees import Prizes
 from stochnet.core.arrays import Floats, Mask
+from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime, watchdog
@@ -39,7 +40,10 @@ def auto(problem: PrizeCollectingSteiner, run: Run) -> None:
         _linearise(problem, run)
     _secure_factor(problem, run)
     if not run.finished:
-        solve_core(problem, run, "cut")
+        try:
+            solve_core(problem, run, "cut")
+        except TooLargeError:
+            run.note("the cut model is too large, so the search ends here")
 
 
 def _search(problem: PrizeCollectingSteiner, run: Run, prize: Floats) -> Search:
@@ -103,11 +107,11 @@ def _secure_factor(problem: PrizeCollectingSteiner, run: Run) -> None:
         run.guarantee = 2.0
         return
     own = run.subrun(problem, _PRIMAL_DUAL_SHARE * run.remaining)
-    with contextlib.suppress(OutOfTime):
+    with contextlib.suppress(OutOfTime, TooLargeError):
         iterated_primal_dual(problem, own)
     if own.plan is not None:
         run.offer(own.plan)
     run.prove(own.bound or 0.0)
     run.guarantee = own.guarantee
     if run.guarantee is None:
-        run.note("no guarantee: iterated-primal-dual did not end in its share of the time")
+        run.note("no guarantee: iterated-primal-dual did not end in its share of time and memory")

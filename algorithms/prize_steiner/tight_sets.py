@@ -11,10 +11,13 @@ from scipy import sparse
 from stochnet.algorithms.prize_steiner.moats import Moats, grow_moats
 from stochnet.algorithms.prize_steiner.unions import most_overdrawn, on_unions
 from stochnet.core.arrays import Floats, Mask
+from stochnet.core.errors import TooLargeError
 from stochnet.core.graphs.arrays import Graph
 from stochnet.problems.set_functions import Indexed
 
 _ROUNDING = 1e-10
+_MOST_MEMBERS = 20_000_000
+"""Of all moats together. Moats that take in one node at a time have quadratically many."""
 
 
 def grow_until_tight(
@@ -60,6 +63,7 @@ def _groups(moats: Moats, stopped: Mask) -> tuple[sparse.csr_array, Floats, Floa
     inside = {v: [v] for v in np.flatnonzero(~stopped).tolist()}
     spans: dict[tuple[int, int], list[float]] = {}
     rows: list[list[int]] = []
+    members = 0
     clusters = zip(moats.parent.tolist(), moats.born.tolist(), moats.ended.tolist(), strict=True)
     for cluster, (parent, born, ended) in enumerate(clusters):
         if (nodes := inside.pop(cluster, None)) is None:
@@ -68,6 +72,11 @@ def _groups(moats: Moats, stopped: Mask) -> tuple[sparse.csr_array, Floats, Floa
             name = min(nodes), len(nodes)  # enough to tell nested sets apart
             if name not in spans:
                 rows.append(nodes)
+                if (members := members + len(nodes)) > _MOST_MEMBERS:
+                    raise TooLargeError(
+                        f"the nested moats would list more than {_MOST_MEMBERS:,} nodes; "
+                        "the method auto can do without them"
+                    )
             spans.setdefault(name, [born, 0.0])[1] += ended - born
         if parent >= 0:
             inside[parent] = inside[parent] + nodes if parent in inside else nodes

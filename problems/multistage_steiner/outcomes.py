@@ -75,30 +75,42 @@ class ScenarioTree:
             leaf: nodes.numbers([t for o in self.histories[leaf] for t in o.terminals], "terminal")
             for leaf in self.leaves
         }
+        self._cumulative: dict[int | None, Floats] = {
+            number: np.cumsum([o.probability for o in one.outcomes])
+            for number, one in enumerate(self.outcomes)
+            if one.outcomes
+        }
+
+    def number(self, outcome: Any) -> int | None:
+        """Return the number of this very outcome, if it is listed. Equal ones have others."""
+        return self._numbers.get(id(outcome))
 
     @cached_property
-    def _cumulative(self) -> dict[int, Floats]:
-        return {id(one): np.cumsum([o.probability for o in one.outcomes]) for one in self.outcomes}
+    def _numbers(self) -> dict[int, int]:
+        return {id(outcome): number for number, outcome in enumerate(self.outcomes)}
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy's outcomes have other ids."""
-        return {name: value for name, value in vars(self).items() if name != "_cumulative"}
+        return {name: value for name, value in vars(self).items() if name != "_numbers"}
 
     def is_final(self, history: History) -> bool:
         return bool(history) and not history[-1].outcomes
 
     def draw(self, history: History, rng: np.random.Generator) -> Any:
         last = history[-1] if history else self.outcomes[0]
-        cumulative = self._cumulative[id(last)]
+        cumulative = self._cumulative[self.number(last)]
         return last.outcomes[cumulative.searchsorted(rng.random() * cumulative[-1], "right")]
 
     def follow(self, history: History, given: Any) -> Any:
         """Return the next listed outcome with this position or name, or a new last one."""
-        choices = (history[-1] if history else self.outcomes[0]).outcomes
+        last = history[-1] if history else self.outcomes[0]
+        choices = last.outcomes
+        if (number := self.number(given)) and self.outcomes[self.parent[number]] is last:
+            return given
         if isinstance(given, int | np.integer) and 0 <= given < len(choices):
             return choices[given]
-        for outcome in choices:
-            if outcome is given or (isinstance(given, str) and outcome.name == given):
+        for outcome in choices if isinstance(given, str) else ():
+            if outcome.name == given:
                 return outcome
         if isinstance(given, Outcome | Mapping):
             return _single_outcome(given, self._nodes)

@@ -1,4 +1,6 @@
+import dataclasses
 import json
+import pickle
 from statistics import mean
 
 import networkx as nx
@@ -70,6 +72,19 @@ def test_the_policy_gives_the_plan_in_any_order():
     for history in ([3], [0, 0, 0], ["west"], new[1]):
         with pytest.raises(sn.InputError):
             result.policy(history)
+
+
+def test_equal_outcomes_in_different_branches_are_told_apart():
+    """The far edge is bought before the first branch's outcome, and in the second's."""
+    last = [sn.Outcome(1, [(1, 2)], 2)]
+    problem = sn.MultistageSteiner(LINE, "r", [(0.5, [], 1, last), (0.5, [], 1, last)])
+    near, far = problem.edges
+    start = {"first_stage": [near], "recourse": [[far], [], [], [far]]}
+    result = dataclasses.replace(sn.solve(problem, "wait-and-see"), plan=problem.as_plan(start))
+    assert result.recourse([0, 0]).bought == ()
+    for own in (result, pickle.loads(pickle.dumps(result))):
+        histories = own.problem.tree.histories
+        assert [own.recourse(history).bought for history in histories[2::2]] == [(), (far,)]
 
 
 def test_two_stage_instances_use_the_black_box():

@@ -164,7 +164,7 @@ def test_auto_finishes_with_the_mip_when_the_search_does_not(seed, monkeypatch):
 
 
 def test_auto_stops_at_the_limit_with_a_plan_and_a_bound():
-    result = sn.solve(hypercube(8)[1], time_limit=0.5)
+    result = sn.solve(hypercube(8)[1], time_limit=0.1)
     assert result.status == "feasible"
     assert 0 < result.bound < result.value <= 2 * result.bound
 
@@ -172,5 +172,5 @@ def test_auto_stops_at_the_limit_with_a_plan_and_a_bound():
 @pytest.mark.parametrize("folder", ["steinlib", "pace2018"])
 def test_reference_optima_lie_between_bound_and_value(folder):
     for row in expected(folder):
-        result = sn.solve(sn.read(data_file(f"{folder}/{row['file']}")), time_limit=0.1)
+        result = sn.solve(sn.read(data_file(f"{folder}/{row['file']}")), time_limit=0.03)
         assert result.bound <= float(row["value"]) <= result.value, row
