@@ -126,7 +126,9 @@ class Sites(Placed):
                 is_open[i] = True
             pairs = assignment.items() if isinstance(assignment, Mapping) else assignment
             for pair in checks.items(pairs, "assignment"):
-                client, facility = checks.record(pair, ["client", "facility"]).values()
+                if type(pair) is not tuple or len(pair) != 2:  # the usual form needs no parsing
+                    pair = checks.record(pair, ["client", "facility"]).values()
+                client, facility = pair
                 i, j = self.facility_number(facility), self.client_number(client)
                 if server[j] != UNSERVED:
                     raise InputError(f"client {client!r} is assigned twice")

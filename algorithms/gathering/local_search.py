@@ -3,6 +3,7 @@
 import numpy as np
 
 from stochnet.algorithms.gathering.bicriterion import close_short
+from stochnet.algorithms.overtime import overtime
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.run import Run
@@ -11,6 +12,8 @@ from stochnet.problems.gathering import ENOUGH, Gathering
 
 _NEEDED = (1 + ENOUGH) / 2
 """Stricter than the evaluator, so that rounding in running sums cannot matter."""
+_WORK_PER_CALL = 20_000_000
+"""A kernel returns after about this many steps, so that the clock and Ctrl-C are seen."""
 
 
 class LocalSearch:
@@ -28,7 +31,8 @@ class LocalSearch:
         is_open = is_open & self._problem.usable
         is_apart = nearest(distance, is_open) < 0
         is_open[nearest(distance[:, is_apart], self._problem.usable)] = True
-        server = close_short(distance, demand, least_part * self._lower, is_open)
+        with overtime(self._run):
+            server = close_short(distance, demand, least_part * self._lower, is_open)
         while (short := self._fill(server)) is not None:
             is_open, clients = np.isin(np.arange(len(is_open)), server), server == short
             is_open[short] = False
@@ -36,18 +40,26 @@ class LocalSearch:
             if (server < 0).any() or self._run.expired:
                 return
         self._run.offer(self._problem.plan(server))
-        self.improve(server)
+        if not self._run.expired:
+            self.improve(server)
 
     def improve(self, server: Ints) -> None:
         """Move and exchange clients, and hand over whole groups, until none helps."""
-        while not self._run.expired and (
-            _exchange(self._cost, self._demand, self._lower, server) or self._regroup(server)
-        ):
+        while not self._run.expired and (self._exchange(server) or self._regroup(server)):
             pass
         self._run.offer(self._problem.plan(server))
 
+    def _exchange(self, server: Ints) -> bool:
+        before, done = server.copy(), 0
+        while done < len(server) and not self._run.expired:
+            done = _exchange(self._cost, self._demand, self._lower, server, done, _WORK_PER_CALL)
+        return not np.array_equal(server, before)
+
     def _fill(self, server: Ints) -> int | None:
-        """Bring short facilities the spare demand that is cheapest; return one that stays short."""
+        """Bring short facilities the spare demand that is cheapest; return one that stays short.
+
+        At the time limit, that is the next one in turn.
+        """
         cost, demand, lower, clients = self._cost, self._demand, self._lower, np.arange(len(server))
         load = np.bincount(server, demand, len(lower))
         used = np.unique(server)
@@ -55,7 +67,7 @@ class LocalSearch:
             while load[i] < lower[i]:
                 is_spare = (load[server] - demand >= lower[server]) & (demand > 0)
                 spare = clients[is_spare & np.isfinite(cost[i])]
-                if not len(spare):
+                if not len(spare) or self._run.expired:
                     return int(i)
                 extra = cost[i, spare] - cost[server[spare], spare]
                 j = spare[np.argmin(extra / np.minimum(demand[spare], lower[i] - load[i]))]
@@ -68,6 +80,8 @@ class LocalSearch:
         """Hand each facility's clients to one other, or to their nearest others, if that pays."""
         opening, has_moved = self._sites.opening, False
         for i in np.unique(server).tolist():
+            if self._run.expired:
+                break
             clients = np.flatnonzero(server == i)
             cost = self._cost[:, clients]
             is_other = np.bincount(server, minlength=len(opening)) > 0
@@ -83,10 +97,13 @@ class LocalSearch:
 
 
 @kernel
-def _exchange(cost: Floats, demand: Floats, lower: Floats, server: Ints) -> bool:
+def _exchange(
+    cost: Floats, demand: Floats, lower: Floats, server: Ints, first: int, work: int
+) -> int:
     """Send each client to a nearer open facility, alone or with a stand-in to take its place.
 
     The stand-in may come from any facility that can spare it, which covers swaps and chains of two.
+    Starts at the client `first`, and returns the next one when it has done its `work`.
     """
     m, n = cost.shape
     load, size, paid = np.zeros(m), np.zeros(m), np.empty(n)
@@ -94,14 +111,13 @@ def _exchange(cost: Floats, demand: Floats, lower: Floats, server: Ints) -> bool
         load[server[j]] += demand[j]
         size[server[j]] += 1
         paid[j] = cost[server[j], j]
-    has_moved = False
-    for j in range(n):
+    for j in range(first, n):
         a, best, target, stand_in = server[j], 1e-9 * paid[j], -1, -1
         missing = lower[a] - load[a] + demand[j]
         for b in range(m):
             if size[b] == 0 or cost[b, j] >= paid[j]:
                 continue
-            saving = paid[j] - cost[b, j]
+            saving, work = paid[j] - cost[b, j], work - n
             if missing <= 0 and saving > best:
                 best, target, stand_in = saving, b, -1
             for k in range(n):
@@ -116,5 +132,8 @@ def _exchange(cost: Floats, demand: Floats, lower: Floats, server: Ints) -> bool
                 size[server[k]] -= 1
                 load[b] += demand[k]
                 size[b] += 1
-                server[k], paid[k], has_moved = b, cost[b, k], True
-    return has_moved
+                server[k], paid[k] = b, cost[b, k]
+        work -= m
+        if work <= 0:
+            return j + 1
+    return n

@@ -66,15 +66,15 @@ class _Search:
         with watchdog(run):
             first = [along_paths(problem, r, via) for r in range(len(problem.resources))]
         self._keep(first)
-        bought, factor = certified_forests(problem, run)
-        if problem.binding:
-            try:
+        try:
+            bought, factor = certified_forests(problem, run)
+            if problem.binding:
                 with watchdog(run):
                     bought = add_bundles(problem, run, bought)
-            except TooLargeError:
-                run.note("no guarantee: the table of distances for the capacities is too large")
-                return
-            factor += bundling_factor(problem)
+                factor += bundling_factor(problem)
+        except TooLargeError:
+            run.note("no guarantee: the input is too large for primal-dual")
+            return
         self._keep(bought)
         run.guarantee = factor
 

@@ -14,6 +14,7 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph
+from stochnet.core.graphs.trees import find_set
 
 Events = list[tuple[float, int, int]]
 """A heap of (time, resource, edge), or (time, `_PAID`, site), which comes first among ties."""
@@ -222,11 +223,7 @@ def _append_sites(state: State, leader: int, first: int, last: int) -> None:
 
 @subroutine
 def _leader(state: State, at: int) -> int:
-    visits = state.visits
-    while visits[at].leader != at:
-        visits[at].leader = visits[visits[at].leader].leader
-        at = visits[at].leader
-    return at
+    return find_set(state.visits["leader"], at)
 
 
 @subroutine

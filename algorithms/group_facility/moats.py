@@ -69,7 +69,10 @@ def _grown(problem: GroupFacilityLocation, stop: Mask) -> State:
     room = min((len(problem.resources) + 1) * sites.root + sites.first_gate + 2, _FIRST_VISITS)
     while not ascend(state := _new_state(problem, room), clients, stop) and not stop[0]:
         if room >= _MOST_VISITS:
-            raise TooLargeError("the resources' moats reach too many nodes; shortest-paths will do")
+            raise TooLargeError(
+                f"the resources' moats reach more than {_MOST_VISITS:,} nodes in all; "
+                "the method auto can do without them"
+            )
         room = min(4 * room, _MOST_VISITS)
     return state
 

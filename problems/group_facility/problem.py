@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -123,7 +123,7 @@ class GroupFacilityLocation(FrozenProblem):
         )
 
     def describe(self, plan: GroupFacilityPlan) -> dict[str, float]:
-        served = self.numbered(plan)[0]
+        served = self.numbered(replace(self.as_plan(plan), links=()))[0]
         return {"open_facilities": len(served), "opening_cost": self._opening_cost(served)}
 
     def numbered(self, plan: Any) -> tuple[dict[int, int], list[list[int]], list[dict[int, int]]]:
@@ -147,11 +147,14 @@ class GroupFacilityLocation(FrozenProblem):
                 sources[r].append(i)
                 served[i] += 1
             for link in checks.items(plan.links, "links"):
-                name, u, v, copies = checks.record(link, ["resource", "u", "v", "copies"]).values()
+                if type(link) is not tuple or len(link) != 4:  # the usual form needs no parsing
+                    link = checks.record(link, ["resource", "u", "v", "copies"]).values()
+                name, u, v, copies = link
                 r, e = _position(resource, name, "resource"), self.network.edge_number(u, v)
                 if e in links[r]:
                     raise InputError(f"the edge {(u, v)!r} of resource {name!r} is listed twice")
-                links[r][e] = checks.count(copies, "the number of copies")
+                is_single = type(copies) is int and copies == 1
+                links[r][e] = 1 if is_single else checks.count(copies, "the number of copies")
         except InputError as error:
             raise PlanError(str(error)) from None
         return served, sources, links

@@ -166,3 +166,12 @@ def test_reference_files(folder):
     result = sn.solve(problem)
     assert (result.status, result.value) == ("optimal", pytest.approx(float(row["value"])))
     assert (problem.sites.metric.stretch is not None) == (folder == "facility-euclid")
+
+
+def test_greedy_opens_the_best_single_facility_and_then_those_that_pay():
+    """The middle one is best alone. Each end then saves 5."""
+    problem = sn.FacilityLocation.from_points([2, 1, 2], [[0], [5], [10]], [[0], [4.5], [10]])
+    result = sn.solve(problem, "greedy")
+    assert (result.plan.open, result.value) == ((0, 1, 2), 5.5)
+    dear_ends = sn.FacilityLocation([6, 1, 6], problem.sites.distance)
+    assert sn.solve(dear_ends, "greedy").plan.open == (1,)

@@ -7,8 +7,9 @@ from scipy.optimize import linprog
 
 import stochnet as sn
 from stochnet.algorithms.client_prices import price_clients
-from stochnet.algorithms.gathering import auto
+from stochnet.algorithms.gathering import auto, local_search
 from stochnet.algorithms.gathering.bicriterion import gathering_costs
+from stochnet.core.run import Run
 from support.facilities import FAMILIES, case
 from support.reference import data_file
 from support.side_conditions import gathering_case, gathering_optimum
@@ -140,3 +141,14 @@ def test_a_facility_file_serves():
     free = sn.read(path, kind="gathering", lower_bound=0)
     assert sn.solve(free).value == pytest.approx(932615.75)
     assert sn.solve(free, lower_bound=5000).value > 932616
+
+
+def test_exchanges_end_the_same_however_often_the_kernel_pauses(monkeypatch):
+    points = np.random.default_rng(0).random((30, 2))
+    problem = sn.Gathering(sn.FacilityLocation.from_points(0, points[:5], points), 5)
+    servers = []
+    for work in (1, 10**9):
+        monkeypatch.setattr(local_search, "_WORK_PER_CALL", work)
+        servers.append(np.arange(30) % 5)
+        assert local_search.LocalSearch(problem, Run(problem))._exchange(servers[-1])
+    assert servers[0].tolist() == servers[1].tolist()

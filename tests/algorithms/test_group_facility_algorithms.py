@@ -8,7 +8,7 @@ import pytest
 
 import stochnet as sn
 from stochnet.algorithms.facility_location.primal_dual import jain_vazirani
-from stochnet.algorithms.group_facility import primal_dual
+from stochnet.algorithms.group_facility import moats, primal_dual
 from stochnet.algorithms.group_facility.siting import _estimate, _merges
 from stochnet.algorithms.steiner.primal_dual import nearest_terminal_tree
 from stochnet.core.errors import StochnetError
@@ -140,3 +140,13 @@ def test_a_steiner_file_serves(tmp_path):
     options = [{}, {"resources": 2}, {"opening_cost": 4.5}]
     problems = [sn.read(file, kind="group-facility-location", **flags) for flags in options]
     assert [sn.solve(problem).value for problem in problems] == [9, 13, 13]
+
+
+def test_auto_goes_on_where_the_moats_do_not_fit(monkeypatch):
+    for name in ("_FIRST_VISITS", "_MOST_VISITS"):
+        monkeypatch.setattr(moats, name, 4)
+    with pytest.raises(sn.TooLargeError, match="auto"):
+        sn.solve(cases.triangle(), "primal-dual")
+    result = sn.solve(cases.triangle())
+    assert (result.status, result.value) == ("optimal", 7)
+    assert "too large for primal-dual" in result.notes[0]

@@ -136,3 +136,9 @@ def test_bad_files(tmp_path, text, message):
 def test_a_file_may_be_vouched_for(tmp_path, text):
     assert read(tmp_path, text).sites.metric.stretch is None
     assert read(tmp_path, text, assume_metric=True).sites.metric.stretch == 1
+
+
+def test_labels_give_the_indices_of_the_model():
+    assert (shops().facility_index((1, 2)), shops().client_index("007")) == (1, 0)
+    with pytest.raises(sn.InputError, match="client '7' is unknown"):
+        shops().client_index("7")

@@ -128,3 +128,9 @@ def test_the_check_agrees_with_the_displayed_constraints_when_a_moat_is_widened(
                 wider.check()
         else:
             assert wider.check() == pytest.approx(certificate.value + 0.01)
+
+
+def test_labels_give_the_indices_of_the_models():
+    assert (path().facility_index(3), path().resource_index("b")) == (1, 1)
+    with pytest.raises(sn.InputError, match="1 is not a facility"):
+        path().facility_index(1)
