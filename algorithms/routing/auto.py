@@ -50,6 +50,7 @@ def auto(problem: AnyRouting, run: Run) -> None:
 
 
 def _watched(problem: Any, run: Run) -> AbstractContextManager[None]:
+    """Break off a long step. That kills the search, so its `OutOfTime` must end the method."""
     return watchdog(run) if len(problem.labels) > _QUICK_NODES else nullcontext()
 
 

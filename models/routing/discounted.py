@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from stochnet.models.formulation import current_values, linear_sum
 from stochnet.models.methods import formulation
-from stochnet.models.routing.reach import plain_routes, useful_stops
+from stochnet.models.routing.reach import count_arcs, plain_routes, useful_stops
 from stochnet.problems.routing import DiscountedTSP, RoutePlan
 
 _NEGLIGIBLE = 1e-9
@@ -36,7 +36,7 @@ def _encode(problem: DiscountedTSP, m: Any, plan: RoutePlan) -> Iterator[tuple[A
 
 
 def _size(problem: DiscountedTSP) -> int:
-    return 2 * int(np.isfinite(problem.distance).sum())
+    return 2 * count_arcs(problem)
 
 
 @formulation(DiscountedTSP, "flow", decode=_decode, encode=_encode, size=_size)

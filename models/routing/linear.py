@@ -16,7 +16,7 @@ import pyomo.environ as pyo
 from stochnet.core.errors import PlanError
 from stochnet.models.formulation import current_values, linear_sum
 from stochnet.models.methods import formulation
-from stochnet.models.routing.reach import longest, plain_routes, route_arcs, tree_arcs
+from stochnet.models.routing.reach import count_arcs, longest, plain_routes, route_arcs, tree_arcs
 from stochnet.models.routing.subtours import starved_sets
 from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath
 
@@ -186,9 +186,7 @@ def _recheck(problem: Any, m: Any) -> list[Any]:
 
 
 def _size(problem: Any) -> int:
-    if isinstance(problem, BudgetTree):
-        return int(np.isfinite(problem.edge_length).sum())
-    return int(problem.vehicles * np.isfinite(problem.distance).sum())
+    return len(_starts(problem)) * (count_arcs(problem) + len(problem.labels))
 
 
 for _kind in (QuotaPath, Orienteering, BudgetTree):

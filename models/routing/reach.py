@@ -31,6 +31,20 @@ def stops_in_reach(problem: RoutingProblem | BudgetTree) -> Ints:
     return np.flatnonzero(useful_stops(problem) & (problem.least_time_via() <= longest(problem)))
 
 
+def depots(problem: RoutingProblem | BudgetTree) -> Ints:
+    """Return the starts and fixed ends, or the root."""
+    if isinstance(problem, BudgetTree):
+        return np.array([problem.root_number])
+    return np.flatnonzero(problem.is_depot)
+
+
+def count_arcs(problem: RoutingProblem | BudgetTree) -> int:
+    """Return a limit on the number of one vehicle's arcs: the steps among the nodes in reach."""
+    nodes = np.append(depots(problem), stops_in_reach(problem))
+    length = problem.edge_length if isinstance(problem, BudgetTree) else problem.distance
+    return int(np.isfinite(length)[nodes].take(nodes, axis=1).sum())
+
+
 def plain_routes(problem: RoutingProblem, plan: Any) -> list[list[int]]:
     """Return each route as its start and its useful stops, each stop once."""
     is_new, routes = useful_stops(problem), []

@@ -6,7 +6,7 @@ import pytest
 import stochnet as sn
 from stochnet.algorithms.routing.exact import close_gap
 from stochnet.algorithms.routing.exact.branch_and_cut import BranchAndCut
-from stochnet.algorithms.routing.exact.quick_bounds import scheduling_bound
+from stochnet.algorithms.routing.exact.quick_bounds import quick_bound
 from stochnet.algorithms.routing.exact.short_routes import pack_routes
 from stochnet.core.errors import InfeasibleError
 from stochnet.core.run import Run
@@ -70,10 +70,29 @@ def test_packing_short_routes_matches_the_dp():
             assert (run.value, run.bound) == pytest.approx((best, best), rel=1e-6, abs=0)
 
 
-def test_the_scheduling_bound_is_valid():
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_quick_bound_is_valid(kind):
     for seed in range(30):
-        problem = random_problem("discounted-tsp", seed, n=7)
-        assert scheduling_bound(problem) >= sn.solve(problem, "subset-dp").value * (1 - 1e-9)
+        problem = random_problem(kind, seed, n=7)
+        if (best := sn.solve(problem, "subset-dp").value) is not None:
+            excess = (quick_bound(problem) - best) * (1 if problem.sense == "max" else -1)
+            assert excess >= -1e-9 * best, seed
+
+
+def test_the_knapsack_bound_takes_a_part_of_the_last_stop():
+    """The shortest steps in are 1, 1 and 2, so the stops come in their order."""
+    line, prizes = [[0], [1], [2], [-2]], [1, 5, 4, 2]
+    assert quick_bound(Orienteering.from_points(line, prizes, 3)) == pytest.approx(10 + 2 / 2)
+    assert quick_bound(sn.BudgetTree.from_points(line, prizes, 3)) == pytest.approx(10 + 2 / 2)
+    assert quick_bound(sn.QuotaPath.from_points(line, prizes, 8)) == pytest.approx(1 + 2 / 4)
+
+
+def test_only_places_within_reach_count_towards_the_size_of_a_model(monkeypatch):
+    monkeypatch.setattr("stochnet.models.formulation.MOST_VARIABLES", 100)
+    problem = Orienteering.from_points([[x] for x in range(20)], 1, 3)
+    assert sn.solve(problem, "mip").value == 4
+    with pytest.raises(sn.TooLargeError, match=r"840 variables.*auto"):
+        sn.model(problem.replace(limit=19))
 
 
 def test_a_discount_cannot_circle_between_coinciding_nodes():

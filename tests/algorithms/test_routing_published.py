@@ -50,8 +50,7 @@ def test_quota_paths_keep_their_factors(end):
         distance, prize = scatter(seed)
         quota = prize.sum() * (0.3 + 0.7 * (seed % 4) / 3)
         problem = sn.QuotaPath(distance, prize, quota, end=end)
-        enough = (r for r in routes(7, end) if prize[list({*r})].sum() >= quota - 1e-9)
-        best = min(length(distance, route) for route in enough)
+        best = sn.solve(problem, "subset-dp").value
         tree, cost, excess = (
             sn.solve(problem, m) for m in ("k-tree", "min-cost-path", "min-excess")
         )
@@ -75,8 +74,9 @@ def test_orienteering_keeps_its_factor(end, factor):
     for seed in range(10):
         distance, prize = scatter(seed)
         limit = 4 + seed + distance[0, 1]
-        result = sn.solve(sn.Orienteering(distance, prize, limit, end=end), "min-excess", epsilon=0)
-        best = max(prize[list({*r})].sum() for r in routes(7, end) if length(distance, r) <= limit)
+        problem = sn.Orienteering(distance, prize, limit, end=end)
+        result = sn.solve(problem, "min-excess", epsilon=0)
+        best = sn.solve(problem, "subset-dp").value
         assert result.guarantee == factor
         assert best / (factor or math.inf) <= result.value <= best + 1e-9
 
@@ -117,6 +117,21 @@ def test_without_a_metric_there_is_a_plan_and_no_guarantee():
         result = sn.solve(problem, "min-excess")
         assert (result.status, result.guarantee) == ("feasible", None)
         assert "not symmetric" in result.notes[0]
+
+
+@pytest.mark.parametrize(("prizes", "factor"), [([0, 1, 0, 0], 6), ([0, 1, 1, 0], None)])
+def test_only_short_cuts_from_depots_and_prizes_void_a_guarantee(prizes, factor):
+    """From 2 to 3 it is shorter by way of 0, which matters only if one of them has a prize."""
+    distance = [[0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 9], [1, 1, 9, 0]]
+    assert sn.solve(sn.Orienteering(distance, prizes, 3), "min-excess").guarantee == factor
+
+
+def test_a_short_cut_through_nodes_without_a_prize_voids_the_guarantee():
+    """Only the way 0, 2, 3, 1 is short: no detour by one node gets from 0 to 1 any sooner."""
+    distance = [[0, 9, 1, 9], [9, 0, 9, 1], [1, 9, 0, 1], [9, 1, 1, 0]]
+    for build in (sn.Orienteering, sn.BudgetTree):
+        result = sn.solve(build(distance, [0, 1, 0, 0], 3), "min-excess")
+        assert (result.value, result.guarantee) == (0, None)
 
 
 def test_a_large_input_is_skipped_with_a_pointer_to_auto():

@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 
 import stochnet as sn
+from stochnet.algorithms.routing import auto
 from stochnet.algorithms.routing.search import discounted_moves, search_for
+from stochnet.algorithms.routing.search.hasty import hasty_plan
 from stochnet.algorithms.routing.search.sequence import new_agenda
 from stochnet.algorithms.routing.search.tournament import records
+from stochnet.core.watchdog import OutOfTime
 from support.reference import data_file
 
 KINDS = ["orienteering", "quota-path", "discounted-tsp", "budget-tree"]
@@ -72,8 +75,8 @@ def test_the_search_alone_finds_the_optimum_of_awkward_instances(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_search_improves_on_greedy(kind):
     rng = np.random.default_rng(1)
-    points, prizes = rng.uniform(0, 100, (60, 2)), rng.integers(1, 100, 60)
-    amount = {"quota-path": 2000, "discounted-tsp": 0.99}.get(kind, 250)
+    points, prizes = rng.uniform(0, 100, (30, 2)), rng.integers(1, 100, 30)
+    amount = {"quota-path": 1000, "discounted-tsp": 0.99}.get(kind, 180)
     problem = type(sn.generate(kind)).from_points(points, prizes, amount)
     ratio = problem.evaluate(searched(problem)) / sn.solve(problem, "greedy").value
     assert ratio > 1 if problem.sense == "max" else ratio < 1
@@ -90,6 +93,38 @@ def test_auto_ends_on_proof_with_the_same_plan_each_time(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_auto_has_a_plan_however_short_the_time(kind):
     assert sn.solve(sn.generate(kind, seed=1), time_limit=1e-9).plan is not None
+
+
+def test_a_hasty_plan_keeps_to_the_rules():
+    line, prizes = [[0], [1], [2], [-2], [9]], [0, 5, 4, 2, 1]
+    for problem, routes in [
+        (sn.Orienteering.from_points(line, prizes, 5, tour=True), [(0, 1, 2, 0)]),
+        (sn.Orienteering.from_points(line, prizes, 2.5, vehicles=2), [(0, 1, 2), (0, 3)]),
+        (sn.Orienteering.from_points(line, prizes, 5.5, compulsory=[3]), [(0, 3, 1)]),
+        (sn.Orienteering.from_points(line, prizes, 3.5, visit_time=1), [(0, 1)]),
+        (sn.QuotaPath.from_points(line, prizes, 10, end=4), [(0, 1, 2, 4)]),
+        (sn.DiscountedTSP.from_points(line, prizes, 0.5), [(0, 1, 2, 3, 4)]),
+    ]:
+        assert list(hasty_plan(problem).routes) == routes
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_search_that_is_broken_off_leaves_the_hasty_plan_and_a_bound(kind, monkeypatch):
+    def broken_off(search, rng):
+        yield 0, None
+        raise OutOfTime
+
+    monkeypatch.setattr(auto, "_QUICK_NODES", 0)
+    monkeypatch.setattr(auto, "records", broken_off)
+    result = sn.solve(problem := sn.generate(kind))
+    assert (result.status, result.plan) == ("feasible", hasty_plan(problem))
+    assert result.gap > 0
+
+
+def test_greedy_goes_on_after_its_kernel_pauses():
+    n = 1500  # one call adds 1,334 stops
+    points = np.random.default_rng(0).random((n, 2))
+    assert sn.solve(sn.Orienteering.from_points(points, 1, n), "greedy").value == n
 
 
 def test_a_lone_node_is_its_own_plan():

@@ -47,11 +47,8 @@ def scheduling_bound(problem: DiscountedTSP) -> float:
     prize = problem.prize[stops]
     arrival = problem.least_time_via()
     direct = problem.discount ** (arrival - problem.visit_time)[stops].clip(0)
-    rate = (
-        -np.log(problem.discount)
-        * _shortest_steps(problem.distance, problem.visit_time)[stops]
-        / problem.vehicles
-    )
+    shortest = _shortest_steps(problem.distance, problem.visit_time)[stops]
+    rate = -np.log(problem.discount) * shortest / problem.vehicles
     patience = 1 / np.expm1(rate.clip(1e-100, 700))
     share, best = np.full(len(stops), 0.5), float(prize @ direct)
     for step in range(_STEPS):

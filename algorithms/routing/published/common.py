@@ -6,7 +6,7 @@ from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
 from stochnet.core.watchdog import watchdog
-from stochnet.models.routing.reach import stops_in_reach
+from stochnet.models.routing.reach import depots, stops_in_reach
 from stochnet.problems.routing import BudgetTree, RoutingProblem
 
 MOST_FOR_EXCESS = 22
@@ -25,14 +25,13 @@ def few_stops(problem: RoutingProblem | BudgetTree, wanted: Mask, most: int) -> 
 
 
 def is_as_published(problem: RoutingProblem | BudgetTree, run: Run) -> bool:
-    """Say whether the proofs apply to this input, and note why if they do not."""
+    """Say whether the proofs apply to this input, and note why if they do not.
+
+    They need a metric on depots and prizes only, and that no way by other nodes is shorter.
+    """
     stops = stops_in_reach(problem)
-    if isinstance(problem, BudgetTree):
-        depots = [problem.root_number]
-    else:
-        depots = np.flatnonzero(problem.is_depot).tolist()
     with watchdog(run):
-        fault = problem.places.metric_fault([*depots, *stops[problem.prize[stops] > 0]])
+        fault = problem.places.metric_fault([*depots(problem), *stops[problem.prize[stops] > 0]])
     if isinstance(problem, RoutingProblem) and problem.visit_time.any():
         fault = "the proofs know no visit times"
     if fault:
