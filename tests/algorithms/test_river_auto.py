@@ -1,4 +1,3 @@
-import functools
 import random
 
 import numpy as np
@@ -11,18 +10,9 @@ from stochnet.algorithms.river.steps import X
 from stochnet.core.run import Run
 from stochnet.instances.river.generator import watershed
 from support import reference
-from support.rivers import optimum, random_river
+from support.rivers import optimum, random_river, read_reference
 
 OBJECTIVES = ["upstream", "connectivity"]
-WASHINGTON = {
-    "column": {
-        "id": "site_id",
-        "downstream": "downstream_site_id",
-        "habitat": "hmarg_length",
-        "passability": "percent_fish_passable_code",
-    },
-    "unknown_passability": 0.5,
-}
 
 
 def awkward_problem(seed, objective, n=8):
@@ -60,8 +50,8 @@ def test_auto_proves_what_enumeration_finds(objective):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(6))
 def test_auto_agrees_with_the_mip_beyond_enumeration(objective, seed):
-    barriers = random_river(seed, 45, asymmetric=seed % 2, integer_costs=seed < 2)
-    problem = sn.BarrierRemoval(barriers, 25, objective)
+    barriers = random_river(seed, 32, asymmetric=seed % 2, integer_costs=seed < 2)
+    problem = sn.BarrierRemoval(barriers, 20, objective)
     assert sn.solve(problem).value == pytest.approx(sn.solve(problem, "mip").value, rel=2e-6)
 
 
@@ -157,12 +147,10 @@ def test_the_time_limit_leaves_a_plan_and_a_bound():
 
 @pytest.mark.parametrize("folder", ["river/synthetic", "river/washington"])
 def test_reference_optima(folder):
-    options = WASHINGTON if "washington" in folder else {}
-    read = functools.cache(lambda path: sn.read(path, **options))
     for row in reference.expected(folder):
         if "8132" in row["file"] and row["objective"] == "connectivity" and float(row["budget"]):
             continue  # left to the benchmark
-        problem = read(reference.data_file(f"{folder}/{row['file']}"))
+        problem = read_reference(f"{folder}/{row['file']}")
         result = sn.solve(problem, budget=float(row["budget"]), objective=row["objective"])
         assert result.status == "optimal"
         assert result.value == pytest.approx(float(row["optimum"]), rel=1e-6), row

@@ -1,5 +1,6 @@
 """``dp``, ``rdp`` and ``adaptive-rdp`` against enumeration, and against the papers' recurrences."""
 
+import functools
 import math
 import signal
 import threading
@@ -45,12 +46,17 @@ def test_dp_is_exact(objective):
 )
 def test_rdp_keeps_its_guarantee_also_where_it_is_not_optimal(objective, options, loss):
     missed = 0
-    for seed in range(60):
-        problem = rivers.random_problem(seed, objective, 25)
-        result, optimum = sn.solve(problem, "rdp", **options), sn.solve(problem, "dp").value
+    for problem, optimum in solved_rivers(objective):
+        result = sn.solve(problem, "rdp", **options)
         assert_guarantee(result, optimum, loss)
         missed += result.value < optimum * (1 - 1e-9)
     assert missed
+
+
+@functools.cache
+def solved_rivers(objective):
+    problems = [rivers.random_problem(seed, objective, 25) for seed in range(60)]
+    return [(problem, sn.solve(problem, "dp").value) for problem in problems]
 
 
 def rounded_upstream(problem, plan, step):

@@ -120,9 +120,8 @@ def in_one_sample(problem, draws):
 
 
 @objectives
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
 @pytest.mark.parametrize("seed", range(10))
-def test_saa_is_optimal_for_its_samples(seed, solver, objective):
+def test_saa_is_optimal_for_its_samples(seed, objective):
     problem = rivers.random_problem(seed, objective, species=1 + seed % 2)
     draws = np.random.default_rng(seed).random((4, len(problem.barriers)))
     samples = [in_one_sample(problem, row) for row in draws]
@@ -130,10 +129,11 @@ def test_saa_is_optimal_for_its_samples(seed, solver, objective):
         np.mean([rivers.naive_value(sample, plan) for sample in samples])
         for plan in rivers.plans(problem)
     )
-    result = sn.solve(problem, "saa", samples=4, seed=seed, solver=solver)
-    assert result.details["sample_value"] == pytest.approx(best)
-    assert result.value == pytest.approx(rivers.naive_value(problem, result.plan.actions))
-    assert (result.status, result.bound, result.guarantee) == ("feasible", None, None)
+    for solver in ("highs", "cbc"):
+        result = sn.solve(problem, "saa", samples=4, seed=seed, solver=solver)
+        assert result.details["sample_value"] == pytest.approx(best)
+        assert result.value == pytest.approx(rivers.naive_value(problem, result.plan.actions))
+        assert (result.status, result.bound, result.guarantee) == ("feasible", None, None)
 
 
 def test_saa_is_seeded_and_improves_with_samples():

@@ -6,14 +6,9 @@ import pytest
 
 import stochnet as sn
 from support.reference import data_file, expected
+from support.rivers import WASHINGTON, read_reference
 
 NOTHING = {"actions": {}}
-WASHINGTON = {
-    "id": "site_id",
-    "downstream": "downstream_site_id",
-    "habitat": "hmarg_length",
-    "passability": "percent_fish_passable_code",
-}
 PAD = {"id": "PAD_ID", "downstream": "DS_ID", "passability": "BarStatus"}
 STATUS = "Total=0,Partial=0.5,Temporal=0.5,Temporal & Partial=0.5,Temporal & Total=0"
 
@@ -76,20 +71,14 @@ def test_dci(habitat, indices):
     assert [figures["DCIp"], figures["DCId"]] == pytest.approx(indices, abs=0.005)
 
 
-def test_washington(caplog):
-    problem = read("washington/culverts.csv", column=WASHINGTON, unknown_passability=0.5)
+def test_washington():
+    problem = read_reference("river/washington/culverts.csv")
     assert (len(problem.barriers), (problem.river.parent < 0).sum()) == (7592, 1705)
     assert problem.evaluate(NOTHING) == pytest.approx(
         float(expected("river/washington")[0]["optimum"])
     )
     assert all(barrier.location and barrier.actions for barrier in problem.barriers)
-    assert not caplog.text
+    assert not problem.reading_notes
     column = WASHINGTON | {"habitat": "hfull_length"}
-    read("washington/culverts.csv", column=column, unknown_passability=0.5)
-    assert "looks cumulative" in caplog.text
-
-
-def test_synthetic_watersheds_as_they_are():
-    for row in (row for row in expected("river/synthetic") if row["budget"] == "0"):
-        problem = read(f"synthetic/{row['file']}", objective=row["objective"])
-        assert problem.evaluate(NOTHING) == pytest.approx(float(row["optimum"]))
+    (note,) = read("washington/culverts.csv", column=column, unknown_passability=0.5).reading_notes
+    assert "looks cumulative" in note

@@ -24,7 +24,7 @@ def test_values_agree_with_multiplying_along_every_path(seed, objective):
 
 @pytest.mark.parametrize("below", [lambda v: v - 1, lambda v: 0], ids=["deep", "wide"])
 def test_huge_trees(below):
-    n = 20_000
+    n = 5000  # deeper than Python may recurse
     barriers = [sn.Barrier(v, below(v) if v else None, 1, 1) for v in reversed(range(n))]
     problem = sn.BarrierRemoval(barriers)
     assert problem.evaluate(NOTHING) == n

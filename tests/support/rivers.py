@@ -1,12 +1,29 @@
 """Awkward little rivers, and an enumeration that shares no code with the package."""
 
+import functools
 import math
 import random
 
 import numpy as np
 
+import stochnet as sn
 from stochnet.instances.river.generator import watershed
 from stochnet.problems.river import Action, Barrier, BarrierRemoval
+from support.reference import data_file
+
+WASHINGTON = {
+    "id": "site_id",
+    "downstream": "downstream_site_id",
+    "habitat": "hmarg_length",
+    "passability": "percent_fish_passable_code",
+}
+
+
+@functools.cache
+def read_reference(name):
+    """Read a large public river, once for all tests."""
+    flags = {"column": WASHINGTON, "unknown_passability": 0.5} if "washington" in name else {}
+    return sn.read(data_file(name), **flags)
 
 
 def random_river(seed, n=7, *, species=1, asymmetric=False, integer_costs=True):
