@@ -80,7 +80,8 @@ def read_orlib(source: Source, *, assume_metric: bool = False) -> FacilityLocati
     rows = numbers[2 * m :].reshape(n, m + 1)
     demand, cost = rows[:, 0], rows[:, 1:].T
     demand = np.where((demand == 0) & cost.any(axis=0), 1.0, demand)  # its costs count all the same
-    distance = cost / np.where(demand > 0, demand, 1.0)
+    with np.errstate(over="ignore"):  # the problem refuses what is too large
+        distance = cost / np.where(demand > 0, demand, 1.0)
     return _numbered(numbers[1 : 2 * m : 2], distance, demand, assume_metric)
 
 

@@ -98,12 +98,24 @@ def _rows(file: IO[bytes]) -> Iterable[Row]:
     for number, line in lines:
         try:
             if line.strip():
-                yield Row.from_stored(json.loads(line))
+                yield _checked(Row.from_stored(json.loads(line)))
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
             if line.endswith(b"\n"):
                 raise InputError(f"line {number} is damaged; delete it to run it again") from None
             file.seek(-len(line), os.SEEK_CUR)
             return
+
+
+def _checked(row: Row) -> Row:
+    """Raise a TypeError if a hand has changed a field that the tables rely on."""
+    if not (
+        all(isinstance(x, str | None) for x in (row.label, row.digest))
+        and isinstance(row.seed, int | None)
+        and isinstance(row.machine, dict)
+        and all(isinstance(note, str) for note in row.notes)
+    ):
+        raise TypeError("a field has the wrong type")
+    return row
 
 
 def _lock(file: IO[bytes]) -> None:

@@ -126,6 +126,9 @@ def test_a_cut_file_never_passes_for_a_whole_one(load, caplog, name):
         ("json", "{", "// mine\n{", "line 1, .* has no comments"),
         ("suite", "3] }\n", "", "line 10; is it cut short"),
         ("results", "12.5}", "12.5", "line 2 is damaged"),
+        ("results", '"mip"', "[]", "line 2 is damaged"),
+        ("results", '"value"', '"notes"', "line 2 is damaged"),
+        ("results", '"value"', '"machine"', "line 2 is damaged"),
     ],
     ids=lambda value: value[:16],
 )
@@ -137,6 +140,12 @@ def test_a_fault_is_named_with_its_line(load, name, old, new, message):
 def test_a_packed_results_file_is_recognised(save):
     study = sn.bench(save(gzip.compress(samples.RESULTS.encode("utf-16")), "runs.jsonl.gz"))
     assert [(row.value, row.bound) for row in study.rows] == [(12.5, None), (None, 1300)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_cost_that_overflows_for_each_unit_of_demand(load):
+    with pytest.raises(sn.InputError, match="distance"):
+        load("orlib-facility", samples.FACILITIES.replace("\n4\n", "\n1e-320\n"))
 
 
 def test_scenarios_without_any_terminal_are_refused(load):
