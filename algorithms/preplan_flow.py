@@ -35,6 +35,11 @@ def auto(problem: PreplanFlow, run: Run) -> None:
             "no method takes more, so use a sample of the scenarios"
         )
     size = model_size(problem)
+    if (alone := len(problem.arcs) * (len(problem.supplies) + 2)) > MOST_VARIABLES:
+        raise TooLargeError(
+            f"one scenario's model would have {alone:,} variables, and the limit is "
+            f"{MOST_VARIABLES:,}; no method takes more, so merge commodities or leave out arcs"
+        )
     if size > _QUICK_MODEL and len(problem.probabilities) > 1:
         now = _start(problem, run)
         least_gain = _WORTH_A_ROUND if size <= MOST_VARIABLES else 1e-6

@@ -7,7 +7,7 @@ from stochnet.core.run import Run
 from stochnet.problems.client_paths import ClientPaths, PathsPlan
 
 
-@method(ClientPaths, "shortest-paths")
+@method(ClientPaths, "shortest-paths")  # type: ignore[type-abstract]
 @punctual
 def shortest_paths(problem: ClientPaths, run: Run) -> PathsPlan:
     """Every client takes its shortest path."""

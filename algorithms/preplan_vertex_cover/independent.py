@@ -15,6 +15,7 @@ from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
 from stochnet.core.sampling import Independent, merged
+from stochnet.core.watchdog import watchdog
 from stochnet.models.formulation import array_of
 from stochnet.models.methods import solve_relaxation
 from stochnet.problems import checks
@@ -78,11 +79,13 @@ def lp_rounding(
 def auto(problem: IndependentCover, run: Run) -> None:
     """The exact program if the pieces are small; otherwise annealing, local search and sampling."""
     nothing = problem.plan(np.zeros(len(problem.nodes), np.bool_))
-    run.prove(dual_bound(problem))
     started = run.elapsed
     run.offer(nothing)
     reserve = 2 * (run.elapsed - started)
-    if max(map(len, all_pieces(problem)), default=0) <= MOST_LISTED_EDGES:
+    with watchdog(run):
+        run.prove(dual_bound(problem))
+        largest = max(map(len, all_pieces(problem)), default=0)
+    if largest <= MOST_LISTED_EDGES:
         run.offer(subset_dp(problem, run))
         return
 
@@ -101,7 +104,8 @@ def auto(problem: IndependentCover, run: Run) -> None:
         run.interrupt()
     samples = min(100, int(_SAMPLE_SIZE / _scenario_size(problem)))
     if samples < 2 or run.expired:
-        run.offer(plan)
+        if plan.first_stage:
+            run.offer(plan)
         return
     solve = listed.auto if len(problem.nodes) <= _MOST_NODES_FOR_MIP else listed.round_and_improve
     sample_average(problem, run, Sampler(_draw, solve, _lift), samples=samples, rivals=[plan])

@@ -58,6 +58,8 @@ def _sweep(
 
 def polished(problem: IndependentCover, run: Run, now: Mask, rounds: int = 3) -> Mask:
     """Buy or drop single nodes, judged by the recourse on samples of the edges near them."""
+    if run.expired:
+        return now
     now = now.copy()
     near: list[list[tuple[int, int]]] = [[] for _ in problem.nodes]
     for e, (u, v) in enumerate(problem.ends.tolist()):

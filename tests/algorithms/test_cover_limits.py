@@ -9,6 +9,7 @@ from stochnet.algorithms import preplan_flow
 from stochnet.algorithms.preplan_vertex_cover.bounds import matching_bound
 from stochnet.algorithms.submodular_cover import annealing
 from stochnet.models import formulation
+from stochnet.models.preplan_flow import model_size
 from support import tiny
 from support.kinds import Form
 from support.kinds.preplanning import flow
@@ -16,7 +17,8 @@ from support.kinds.preplanning import flow
 
 def without_the_model(problem, monkeypatch):
     optimum = sn.solve(problem, "mip").value
-    for name in ("MOST_VARIABLES", "_QUICK_MODEL", "_SLOW_MODEL"):
+    monkeypatch.setattr(preplan_flow, "MOST_VARIABLES", model_size(problem) - 1)
+    for name in ("_QUICK_MODEL", "_SLOW_MODEL"):
         monkeypatch.setattr(preplan_flow, name, 0)
     result = sn.solve(problem)
     assert "too large" in result.notes[0]
@@ -36,6 +38,13 @@ def test_flows_that_cannot_be_scaled_from_the_peaks(limit, monkeypatch):
     scenarios = [(0.7, [2, 0]), (0.2, [4, 0]), (0.1, [0, 3])]
     problem = sn.PreplanFlow(graph, [(0, 1), (0, 2)], scenarios, 4)
     assert without_the_model(problem, monkeypatch) == pytest.approx(1)  # the routes are forced
+
+
+def test_a_flow_of_which_one_scenario_is_too_large(monkeypatch):
+    monkeypatch.setattr(preplan_flow, "MOST_VARIABLES", 2)
+    problem = sn.PreplanFlow(nx.DiGraph([(0, 1, {"weight": 1})]), [(0, 1)], [(1, [1])], 2)
+    with pytest.raises(sn.TooLargeError, match="one scenario's model would have 3 variables"):
+        sn.solve(problem)
 
 
 def test_a_cover_without_the_model(monkeypatch):

@@ -72,6 +72,13 @@ def two_commodities(scenarios, capacity=None, **options):
     return sn.PreplanFlow(graph, [("a", "t"), ("b", "t")], scenarios, 3, **options)
 
 
+def test_a_constraint_on_an_arc_is_kept():
+    problem = two_commodities([(1, [1, 0])])
+    m = sn.model(problem)
+    m.first_stage[problem.arc_index("m", "t")].fix(0)
+    assert sn.solve(problem, model=m).value == 3
+
+
 def test_commodities_share_capacity():
     """One unit is needed with chance 3/4, so buy it now; a second with chance 1/4, so wait."""
     coin = {0: 0.5, 1: 0.5}

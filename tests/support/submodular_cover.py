@@ -1,5 +1,6 @@
 """Tiny covering problems, with optima by enumeration."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -8,6 +9,7 @@ import stochnet as sn
 from support.set_functions import FORMS, random_function
 
 
+@functools.cache
 def random_cover(seed, *, graph):
     """Return a problem and its optimum. Seeds take turns at each form, and at a mix of them."""
     rng, scale = np.random.default_rng(seed), [1, 1e-6, 1e6, 1][seed % 4]
@@ -19,8 +21,9 @@ def random_cover(seed, *, graph):
     sets = {i: [e for e in holders if i in holders[e]] for i in range(5)}
     forms = [*([form] for form in FORMS), FORMS][seed % (len(FORMS) + 1)]
     costs = {i: random_function(rng, sets[i], rng.choice(forms), scale) for i in sets}
+    cost = functools.cache(lambda i, part: costs[i](part))
     optimum = min(
-        sum(costs[i](e for e, j in zip(holders, owners, strict=True) if j == i) for i in sets)
+        sum(cost(i, tuple(e for e, j in zip(holders, owners, strict=True) if j == i)) for i in sets)
         for owners in itertools.product(*holders.values())
     )
     if graph:

@@ -130,9 +130,13 @@ def cover_case(seed, n=6):
 
 
 def cover_optimum(weights, scenarios, allowed=lambda first_stage: True):
+    covers = {
+        tuple(edges): [c for c in subsets(weights) if all(u in c or v in c for u, v in edges)]
+        for _, edges, _ in scenarios
+    }
+
     def rest(now, edges):
-        covers = (c for c in subsets(weights) if all(u in c or v in c for u, v in edges))
-        return min(sum(weights[v] for v in cover if v not in now) for cover in covers)
+        return min(sum(weights[v] for v in cover if v not in now) for cover in covers[tuple(edges)])
 
     return min(
         sum(weights[v] for v in now)
