@@ -76,12 +76,15 @@ def read_orlib(source: Source, *, assume_metric: bool = False) -> FacilityLocati
     for line in body[:m]:
         if line.key == "capacity":
             line.words[0] = "0"
-    numbers = _Body(body, 2 * m + n * (m + 1), header).numbers()
+    words = _Body(body, 2 * m + n * (m + 1), header)
+    numbers = words.numbers()
     rows = numbers[2 * m :].reshape(n, m + 1)
     demand, cost = rows[:, 0], rows[:, 1:].T
     demand = np.where((demand == 0) & cost.any(axis=0), 1.0, demand)  # its costs count all the same
-    with np.errstate(over="ignore"):  # the problem refuses what is too large
-        distance = cost / np.where(demand > 0, demand, 1.0)
+    for j in np.flatnonzero(cost.max(axis=0) > demand * LARGEST_NUMBER)[:1].tolist():
+        line, _ = words.place(2 * m + j * (m + 1))
+        raise line.error(f"the demand of client {j + 1} is too small to divide its costs by")
+    distance = cost / np.where(demand > 0, demand, 1.0)
     return _numbered(numbers[1 : 2 * m : 2], distance, demand, assume_metric)
 
 

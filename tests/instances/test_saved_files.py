@@ -144,7 +144,7 @@ def test_a_packed_results_file_is_recognised(save):
 
 @pytest.mark.filterwarnings("error")
 def test_a_cost_that_overflows_for_each_unit_of_demand(load):
-    with pytest.raises(sn.InputError, match="distance"):
+    with pytest.raises(sn.InputError, match="line 4: the demand of client 1 is too small"):
         load("orlib-facility", samples.FACILITIES.replace("\n4\n", "\n1e-320\n"))
 
 
