@@ -10,7 +10,10 @@ from stochnet.instances.words import Line, Words, is_number
 from stochnet.problems.bin_packing import PreplanBinPacking
 from stochnet.problems.bin_packing.sizes import MOST_ITEMS
 
-add_flags(Flag("instance", "Which of a file's instances, by name or number from 1.", str, "NAME"))
+add_flags(
+    "Uncertain demand",
+    Flag("instance", "Which of a file's instances, by name or number from 1.", str, "NAME"),
+)
 
 
 def _is_orlib(source: Source) -> bool:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
@@ -100,6 +100,8 @@ class Flag:
     type: Any = str
     metavar: str | None = None
     repeatable: bool = False
+    topic: str = ""
+    """The heading under which ``--help`` lists it."""
 
 
 _formats: dict[str, Format] = {}
@@ -154,13 +156,22 @@ def generator(problem_type: type[Problem]) -> Callable[[G], G]:
     return register
 
 
-def add_flags(*new: Flag) -> None:
-    _flags.update({flag.name: flag for flag in new})
+def add_flags(topic: str, *new: Flag) -> None:
+    _flags.update({flag.name: replace(flag, topic=topic) for flag in new})
 
 
 add_flags(
+    "Text and tables",
     Flag("encoding", "The code page of a text file, such as cp1250.", str, "NAME"),
     Flag("decimal", "The decimal mark, if a file leaves it open: point or comma.", str, "MARK"),
+    Flag(
+        "column",
+        "The header that stands for a column. Repeatable.",
+        str,
+        "NAME=HEADER",
+        repeatable=True,
+    ),
+    Flag("sheet", "The workbook's sheet, by name or number.", str, "NAME"),
 )
 
 

@@ -8,7 +8,10 @@ from stochnet.instances.random_graphs import random_probabilities, road_network
 from stochnet.problems.cheap_path import CheapPath
 from stochnet.problems.steiner import Steiner
 
-add_flags(Flag("pair_up", "Pair a file's terminals in order, instead of with the first.", bool))
+add_flags(
+    "Uncertain demand",
+    Flag("pair_up", "Pair a file's terminals in order, instead of with the first.", bool),
+)
 
 
 @recast(Steiner, CheapPath)

@@ -9,7 +9,10 @@ from stochnet.problems.checks import LARGEST_NUMBER
 from stochnet.problems.facility_location import FacilityLocation
 from stochnet.problems.sites import Sites
 
-add_flags(Flag("assume_metric", "Trust that a facility file's distances are metric.", bool))
+add_flags(
+    "Facilities and penalties",
+    Flag("assume_metric", "Trust that a facility file's distances are metric.", bool),
+)
 
 
 class _Body:

@@ -8,7 +8,10 @@ from stochnet.instances.facility_location import random_sites
 from stochnet.problems.facility_location import FacilityLocation
 from stochnet.problems.gathering import Gathering
 
-add_flags(Flag("lower_bound", "The least demand at an open facility, in gathering.", float, "R"))
+add_flags(
+    "Facilities and penalties",
+    Flag("lower_bound", "The least demand at an open facility, in gathering.", float, "R"),
+)
 
 
 @recast(FacilityLocation, Gathering)

@@ -9,6 +9,7 @@ from stochnet.problems.group_facility import GroupFacilityLocation
 from stochnet.problems.steiner import Steiner
 
 add_flags(
+    "Facilities and penalties",
     Flag("resources", "Deal a file's terminals in turn to this many resources.", int, "COUNT"),
     Flag("opening_cost", "Let a facility open at any node, for this cost.", float, "COST"),
 )

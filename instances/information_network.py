@@ -11,7 +11,10 @@ from stochnet.problems.information_network import InformationNetwork
 from stochnet.problems.set_functions import AnyActive, Coverage
 from stochnet.problems.steiner import Steiner
 
-add_flags(Flag("cost_file", "A set function in JSON: the cost of a set of users.", str, "FILE"))
+add_flags(
+    "Uncertain demand",
+    Flag("cost_file", "A set function in JSON: the cost of a set of users.", str, "FILE"),
+)
 
 
 @recast(Steiner, InformationNetwork)

@@ -10,6 +10,7 @@ from stochnet.problems.steiner import Steiner
 from stochnet.problems.stochastic_steiner import Scenario, StochasticSteiner
 
 add_flags(
+    "Uncertain demand",
     Flag("unit_cost", "Today's cost of a unit of flow, over an edge's weight.", float, "FACTOR"),
     Flag("unit_inflation", "Make later costs per unit this multiple of today's.", float, "FACTOR"),
     Flag("reprice_all", "Apply later costs per unit to first-stage edges too.", bool),

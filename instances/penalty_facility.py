@@ -14,6 +14,7 @@ from stochnet.problems.penalty_facility import PenaltyFacilityLocation
 from stochnet.problems.set_functions import Coverage
 
 add_flags(
+    "Facilities and penalties",
     Flag("penalty", "The cost of each client that is left unserved.", float, "AMOUNT"),
     Flag("penalty_file", "A set function in JSON: the cost of unserved clients.", str, "FILE"),
 )

@@ -9,7 +9,7 @@ from stochnet.problems.arcs import Arcs
 from stochnet.problems.positions import placed
 from stochnet.problems.preplan_flow import PreplanFlow
 
-add_flags(Flag("integer", "Buy capacity in whole units.", bool))
+add_flags("Uncertain demand", Flag("integer", "Buy capacity in whole units.", bool))
 
 _INFLATION = 2.0
 """With a certain demand, every factor above 1 gives the same optimum."""

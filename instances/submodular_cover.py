@@ -11,7 +11,8 @@ from stochnet.problems.positions import placed
 from stochnet.problems.submodular_cover import SubmodularSetCover, SubmodularVertexCover
 
 add_flags(
-    Flag("probability", "The chance that each element, edge or client is active.", float, "P")
+    "Uncertain demand",
+    Flag("probability", "The chance that each element, edge or client is active.", float, "P"),
 )
 
 

@@ -7,7 +7,7 @@ import os
 import re
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
@@ -145,6 +145,18 @@ def is_protected(path: PathLike) -> bool:
     return Path(path).is_file() and not _inputs.isdisjoint([Path(path).resolve(), _identity(path)])
 
 
+def refuse_inputs(path: PathLike, inputs: Iterable[object]) -> None:
+    """Refuse an output that is one of the `inputs`, most of which need not name a file."""
+    for source in inputs:
+        with suppress(OSError):
+            if isinstance(source, str | os.PathLike) and Path(path).samefile(source):
+                raise _overwriting(path)
+
+
+def _overwriting(path: PathLike) -> InputError:
+    return InputError(f"{path}: this is an input, and will not be overwritten")
+
+
 def is_own(path: PathLike) -> bool:
     """Whether this process wrote the file, and nothing has changed it since."""
     return Path(path).is_file() and _identity(path) in _written
@@ -165,7 +177,7 @@ def replacing(path: PathLike, *, updating: bool = False) -> Iterator[Path]:
     if target.exists() and not target.is_file():
         raise InputError(f"{path}: cannot be written: it is not a regular file")
     if not updating and is_protected(target):
-        raise InputError(f"{path}: this is an input, and will not be overwritten")
+        raise _overwriting(path)
     target = target.resolve()
     try:
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".stochnet-") as folder:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from stochnet.benchmarking.judging import judged
 from stochnet.benchmarking.rows import Row
 from stochnet.core.errors import InputError, unknown_name
 from stochnet.core.extras import optional_import
-from stochnet.instances.text import PathLike, replacing
+from stochnet.instances.text import PathLike, refuse_inputs, replacing
 from stochnet.output import pages, sheets
 
 SUFFIXES = (".csv", ".xlsx", ".json", ".md", ".tex", ".html")
@@ -55,7 +54,8 @@ class Study:
 
     def write(self, path: PathLike, by: str = "group") -> None:
         """Write every run (.csv, .xlsx, .json), the summary (.md, .tex) or the page (.html)."""
-        check_output(path, self._inputs)
+        check_suffix(path)
+        refuse_inputs(path, self._inputs)
         content = self._content(Path(path).suffix.lower(), by)
         with replacing(path) as scratch:
             scratch.write_bytes(
@@ -88,10 +88,6 @@ class Study:
         return "".join([pages.html_table(summary.header, summary.rows, summary.left), *remarks])
 
 
-def check_output(path: PathLike, inputs: Iterable[str]) -> None:
+def check_suffix(path: PathLike) -> None:
     if Path(path).suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a study is written as {', '.join(SUFFIXES)}")
-    for source in inputs:
-        with suppress(OSError):
-            if Path(path).samefile(source):
-                raise InputError(f"{path}: this is an input, and will not be overwritten")

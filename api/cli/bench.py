@@ -79,7 +79,7 @@ def bench(
     a study that was stopped. The exit code is 1 if a result contradicts a bound or a guarantee.
     """
     from stochnet.benchmarking.bench import run_study, stored_study, suite_of
-    from stochnet.benchmarking.study import check_output
+    from stochnet.benchmarking.study import check_suffix
     from stochnet.benchmarking.suite import SETTINGS, checked_settings
 
     flags["seeds"] = _seeds(seeds, seed)
@@ -87,7 +87,7 @@ def bench(
     flags = given(flags)
     paths = options.check_outputs(output, report, [known, results, *flags.values()])
     for path in paths:
-        check_output(path, [])
+        check_suffix(path)
     if (study := stored_study(sources, only, [overrides, flags, methods, known])) is None:
         suite = suite_of(sources, methods, known, only, flags, paths)
         results = results or f"{Path(sources[0]).stem if suite.is_file else 'bench'}.jsonl"

@@ -2,10 +2,9 @@
 
 import inspect
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +12,7 @@ import click
 
 from stochnet.core.errors import InputError
 from stochnet.core.jsonable import json_or_text
+from stochnet.instances.text import refuse_inputs
 from stochnet.plugins import load_plugins, plugin_paths
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -41,6 +41,18 @@ class WithDataFlags(click.Command):
                 for flag in flags().values()
             ]
         return super().get_params(ctx)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from stochnet.instances.catalogue import flags
+
+        topics = {name: flag.topic for name, flag in flags().items()}
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(topics.get(parameter.name or "", ""), []).append(record)
+        for topic, records in sorted(sections.items()):
+            with formatter.section(topic or "Options"):
+                formatter.write_dl(records)
 
 
 def _stack(*decorators: Callable[[F], F]) -> Callable[[F], F]:
@@ -168,10 +180,7 @@ def check_output(path: str, inputs: Iterable[object]) -> None:
         raise InputError(f"{path}: cannot be written: its folder does not exist")
     if target.is_dir():
         raise InputError(f"{path}: cannot be written: it is a folder")
-    for source in [*inputs, *plugin_paths()]:
-        with suppress(OSError):  # most flags name no file
-            if isinstance(source, str | os.PathLike) and target.samefile(source):
-                raise InputError(f"{path}: this is an input, and will not be overwritten")
+    refuse_inputs(path, [*inputs, *plugin_paths()])
 
 
 def show(output: object) -> None:

@@ -8,7 +8,7 @@ from stochnet.instances.catalogue import Flag, add_flags
 from stochnet.instances.river.options import Pairs
 
 _OWN = (
-    Flag("scenarios", "For an edge list or GraphML: a table of scenarios.", str, "FILE"),
+    Flag("scenarios", "A table of scenarios.", str, "FILE"),
     Flag("clients", "A table of nodes with a probability or a prize each.", str, "FILE"),
     Flag("nodes", "A table of the nodes' coordinates.", str, "FILE"),
     Flag("scenarios_sheet", "The sheet that holds the scenarios.", str, "NAME"),
@@ -21,7 +21,7 @@ _OWN = (
     Flag("node_label", "What names GraphML's nodes: id, label or another attribute.", str, "NAME"),
     Flag("undirected", "Let every edge of a directed network serve both ways.", bool),
 )
-add_flags(*_OWN)
+add_flags("Edge lists and GraphML", *_OWN)
 
 
 @dataclass(frozen=True)

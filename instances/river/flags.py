@@ -3,20 +3,13 @@
 from stochnet.instances.catalogue import Flag, add_flags
 
 add_flags(
+    "Rivers",
     Flag("budget", "One amount, a list a,b,c, or a range start:stop:step.", str, "AMOUNT"),
     Flag("budget_unit", "What the budget counts: money (default) or barriers.", str, "UNIT"),
-    Flag("objective", "For rivers: upstream (default) or connectivity.", str, "NAME"),
+    Flag("objective", "upstream (default) or connectivity.", str, "NAME"),
     Flag("weights", "The weight of each species, as 3,1 or coho=3,chum=1.", str, "W,W"),
     Flag("force", "A barrier that must be repaired. Repeatable.", str, "ID", repeatable=True),
     Flag("exclude", "A barrier that must stay as it is. Repeatable.", str, "ID", repeatable=True),
-    Flag(
-        "column",
-        "The header that stands for a column. Repeatable.",
-        str,
-        "NAME=HEADER",
-        repeatable=True,
-    ),
-    Flag("sheet", "The workbook's sheet, by name or number.", str, "NAME"),
     Flag("unknown_passability", "The passability where it is blank or unknown.", str, "P"),
     Flag(
         "passability_class",

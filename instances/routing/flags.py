@@ -5,6 +5,7 @@ from stochnet.instances.catalogue import Flag, add_flags, recast
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 
 add_flags(
+    "Routes",
     Flag("limit", "The greatest length of a route, or of a budget tree.", float, "LENGTH"),
     Flag("quota", "The prize that a quota path must collect.", float, "PRIZE"),
     Flag("discount", "The share of a prize that is left after a unit of time.", float, "FACTOR"),

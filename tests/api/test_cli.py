@@ -66,6 +66,12 @@ def test_examples_are_copied_but_never_over_other_files(cli, tmp_path):
     assert [path.read_text() for path in tmp_path.glob("*.csv")] == ["mine"]
 
 
+def test_help_lists_flags_by_topic(cli):
+    sections = dict(part.split(":\n", 1) for part in cli("solve --help").split("\n\n")[2:])
+    assert "--method" in sections["Options"] and "--budget " not in sections["Options"]
+    assert "--budget " in sections["Rivers"] and "--sheet" in sections["Text and tables"]
+
+
 def test_compare(cli):
     assert "Planning ahead saves 2.5 (16.7%) over wait-and-see." in cli("compare hub.json")
     rows = cli("compare hub.json --methods lp,wait-and-see,mip --solver cbc --json")

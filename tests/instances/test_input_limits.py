@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import tracemalloc
 import zipfile
 
@@ -107,3 +108,10 @@ def test_a_wide_header_over_short_rows(load):
     rows = "".join(f"{i},,1,1\n" for i in range(4000))
     with pytest.raises(sn.TooLargeError, match="empty cells"):
         load("barrier-table", "id,downstream,habitat,passability" + ",x" * 4000 + "\n" + rows)
+
+
+def test_an_object_in_place_of_a_barrier_id(save):
+    barrier = {"id": "a", "downstream": {}, "habitat": 1, "passability": 1}
+    data = {"format": "stochnet-instance", "version": 1, "kind": "barrier-removal"}
+    with pytest.raises(sn.InputError, match="the downstream barrier of 'a' is not listed"):
+        sn.read(save(json.dumps(data | {"barriers": [barrier]})))
