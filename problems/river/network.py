@@ -161,7 +161,7 @@ def structure_faults(
             "name the next one down, or none at a river mouth"
         )
     if lost := [v for v, u in enumerate(parent) if u == -2]:
-        unknown = listing(dict.fromkeys(downstream[v] for v in lost))
+        unknown = listing({str(downstream[v]): downstream[v] for v in lost}.values())
         faults.append(
             f"the downstream barrier of {named(lost)} is not listed: {unknown}; "
             "add it, or make these river mouths (for a file, --missing-as-mouth)"
