@@ -1,0 +1,122 @@
+"""The public names, arguments and flags are those in fixtures/interface.txt.
+
+A released line must never go, and may only gain optional arguments. To record new ones, run this
+file as a script.
+"""
+
+import dataclasses
+import inspect
+import re
+from pathlib import Path
+
+import click
+
+import stochnet as sn
+from stochnet.benchmarking.rows import Row
+from stochnet.cli.verbs import stochnet
+from stochnet.core import registry
+from stochnet.core.limits import Bicriterion
+from stochnet.core.recourse import Recourse
+from stochnet.instances import catalogue
+from stochnet.models.formulation import all_formulations
+from support.kinds import Form, all_cases
+from support.reference import ROOT
+
+RECORD = Path(__file__).parent / "fixtures" / "interface.txt"
+RETURNED = [Bicriterion, Recourse, Row]
+"""Types that users get, and never name."""
+NEVER_BUILT = {"Comparison", "Curve", "Decomposition", "Relaxation", "Result", "Run", "Study"}
+INTERNAL = {"columns", "has_plan", "named", "of_outcomes", "plus", "promised_factor", "remarks"}
+INTERNAL |= {"from_steiner", "shown_plan", "slot", "summary", "user_model"}
+ONLY = {
+    "Run": "elapsed expired finished note offer offer_bicriterion prove remaining",
+    "Workers": "close",
+    "Row": "failed gap to_json",
+}
+
+
+def signature(name, function, skip=0):
+    parameters = list(inspect.signature(function).parameters.values())[skip:]
+    bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
+    return f"{name}{inspect.Signature(bare)}"
+
+
+def is_public(cls, name):
+    if cls.__name__ in ONLY:
+        return name in ONLY[cls.__name__].split()
+    if issubclass(cls, sn.Problem) and cls is not sn.Problem:
+        builds = isinstance(inspect.getattr_static(cls, name), classmethod | staticmethod)
+        is_own = builds or name == "replace" or name.endswith("_index")
+        return is_own and not hasattr(sn.Problem, name)
+    return not any(hasattr(base, name) for base in (list, tuple, Exception))
+
+
+def members(cls):
+    fields = [f.name for f in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+    for name in [*fields, *(name for name in dir(cls) if is_public(cls, name))]:
+        if name[0] != "_" and name not in INTERNAL:
+            member, full = getattr(cls, name, None), f"{cls.__name__}.{name}"
+            yield signature(full, member) if inspect.isroutine(member) else full
+
+
+def python_names():
+    for item in [*(getattr(sn, name) for name in sn.__all__), *RETURNED]:
+        name = item.__name__
+        if inspect.isfunction(item):
+            yield signature(name, item)
+        elif issubclass(item, Exception):
+            yield f"{name}: {', '.join(base.__name__ for base in item.__bases__)}"
+        else:
+            yield name if name in NEVER_BUILT or item in RETURNED else signature(name, item)
+            yield from members(item)
+
+
+def command_line():
+    for verb, command in stochnet.commands.items():
+        for parameter in command.get_params(click.Context(command)):
+            if parameter.name not in catalogue.flags() and parameter.name != "help":
+                yield f"stochnet {verb} {' '.join(parameter.opts)}"
+    yield from (f"flag --{name.replace('_', '-')}" for name in catalogue.flags())
+    yield from (f"format {name}" for name in catalogue.formats())
+
+
+def kinds():
+    for kind, problem_type in registry.kinds().items():
+        for name, method in registry.methods_of_kind(problem_type).items():
+            yield signature(f"{kind}: method {name}", method.function, skip=2)
+        yield from (f"{kind}: --as {other}" for other in catalogue.recasts(kind))
+        yield from (f"{kind}: plan {f.name}" for f in dataclasses.fields(problem_type.plan_type))
+        for owner, formulation in all_formulations():
+            if issubclass(problem_type, owner) and registry.is_built_in(formulation.build):
+                yield f"{kind}: formulation {formulation.name}"
+
+
+def instances():
+    """Of a problem's attributes and its model's components, those that the docs name are public."""
+    pages = [*(ROOT / "docs").rglob("*.md"), *(ROOT / "examples").glob("*.py")]
+    text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
+    attributes = set(re.findall(r"\bproblem\.(\w+)", text))
+    words = set(re.findall(r"`(?:m\.)?(\w+)[`\[]", text))
+    for case in all_cases().values():
+        problem = case.make(0, Form())
+        for name in attributes & set(dir(problem)):
+            if not hasattr(sn.Problem, name) and not name.endswith(("_index", "replace")):
+                yield f"{problem.kind}: problem.{name}"
+        components = words & set(sn.model(problem).component_map())
+        yield from (f"{problem.kind}: model.{name}" for name in components)
+
+
+def interface():
+    result = sn.Result("kind", "min", "method", "unknown")
+    keys = [f"json {key}" for key in result.to_json()]
+    return sorted({*python_names(), *command_line(), *kinds(), *instances(), *keys})
+
+
+def test_the_interface_is_the_recorded_one():
+    recorded, found = set(RECORD.read_text(encoding="utf-8").splitlines()), set(interface())
+    assert not recorded - found, "these are gone or changed, which breaks users' programs"
+    assert not found - recorded, "these are new; record them if they are meant to be public"
+
+
+if __name__ == "__main__":
+    RECORD.write_text("\n".join(interface()) + "\n", encoding="utf-8")
