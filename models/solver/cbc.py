@@ -52,7 +52,8 @@ class Cbc(Backend):
             with watchdog(self.run):
                 lp, variables = self._pulp_model(integer)
                 names = lp.writeMPS(model, rename=1)[:3]
-            command = [cbc.path, model, "-timeMode", "elapsed"]
+            # Its preprocessing gives false optima where coefficients span many magnitudes.
+            command = [cbc.path, model, "-preprocess", "off", "-timeMode", "elapsed"]
             command += ["-sec", str(min(self.run.remaining, 1e9))]
             if integer and start:
                 for j, value in start.items():

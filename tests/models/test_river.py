@@ -1,5 +1,7 @@
 """The river models against enumeration."""
 
+import random
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -154,3 +156,15 @@ def test_gains_against_changing_each_barrier(seed, objective):
         row[river.barrier_of[option]] = option
     expected = [problem.value(row) - problem.value(choice) for row in changed]
     assert gains(problem, choice) == pytest.approx(expected, abs=1e-9)
+
+
+def test_cbc_is_right_where_habitats_span_eight_orders_of_magnitude():
+    """With its preprocessing, CBC called a plan optimal that is 18% short."""
+    rng = random.Random(56)
+    barriers = [
+        barrier._replace(habitat=barrier.habitat * 10 ** rng.uniform(-4, 4))
+        for barrier in rivers.random_river(56, 12)
+    ]
+    problem = sn.BarrierRemoval(barriers, rng.randint(3, 25), "connectivity")
+    by_cbc, by_highs = (sn.solve(problem, "mip", solver=name) for name in ("cbc", "highs"))
+    assert by_cbc.value == pytest.approx(by_highs.value, rel=1e-6)
