@@ -8,6 +8,7 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from stochnet.core import numba_patch
 from stochnet.core.clock import CLOCK
 from stochnet.core.kernel_cache import caching
 from stochnet.core.registry import is_built_in
@@ -82,3 +83,4 @@ class _ExplainTheWait(event.Listener):
 
 event.register("numba:compiler_lock", _StopTheClock())
 event.register("numba:compile", _ExplainTheWait())
+numba_patch.apply()

@@ -44,8 +44,8 @@ def watchdog(run: Run) -> Iterator[None]:
                     send(target, ctypes.py_object(OutOfTime))
                     pause = _REPEAT_SECONDS
 
-    threading.Thread(target=watch, daemon=True).start()
     try:
+        threading.Thread(target=watch, daemon=True).start()  # an outer watchdog may strike here
         yield
     except SystemError as error:  # how the exception arrives from a compiled kernel
         if stems_from(error, OutOfTime):
