@@ -5,14 +5,19 @@ points that are nearer to it than every earlier point in a random order, O(log k
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.overtime import cut_short
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.run import Run
+from stochnet.core.watchdog import OutOfTime
 
 
 class EmbeddedTree(NamedTuple):
@@ -57,32 +62,41 @@ def expected_stretch(n_points: int) -> float:
     return 16 / math.log(2) * (1 + sum(1 / j for j in range(1, n_points)))
 
 
-def embed(
-    graph: Graph, cost: Floats, root: int, points: Ints, rng: np.random.Generator
-) -> EmbeddedTree:
+def embed(graph: Graph, cost: Floats, root: int, points: Ints, run: Run) -> EmbeddedTree:
     """Draw a tree on `root` and the nodes `points`, all of which the graph must join to it.
 
     Balls round the points, taken in random order, cut the points into clusters, and again at each
     halving of the radius. A cluster is represented by its earliest point, which hangs from the
     representative of the cluster that it was cut from.
     """
-    nodes = np.concatenate(([root], rng.permutation(np.setdiff1d(points, [root])))).astype(np.int64)
+    others = run.rng.permutation(np.setdiff1d(points, [root]))
+    nodes = np.concatenate(([root], others)).astype(np.int64)
     cost = np.array(cost, dtype=np.float64)
     room = max(8 * graph.n_nodes, int(len(nodes) * (math.log(len(nodes)) + 3)))  # seldom too little
-    while (lists := _least_elements(graph, cost, nodes, room))[0] > room:
-        room = lists[0]
-    point, centre, distance = lists[1][: lists[0]], lists[2][: lists[0]], lists[3][: lists[0]]
+    point, centre, distance = _listed(
+        run, graph, room, partial(_least_elements, graph, cost, nodes)
+    )
     if np.count_nonzero(centre == 0) < len(nodes):
         raise ValueError("some points have no path to the root")
-    parent = _hierarchy(len(nodes), point, centre, distance, 2 ** rng.random())
+    parent = _hierarchy(len(nodes), point, centre, distance, 2 ** run.rng.random())
 
     children = np.argsort(parent, kind="stable")[1:]
-    while (paths := _paths(graph, cost, nodes, parent, children, room))[0] > room:
-        room = paths[0]
-    by_owner = np.argsort(paths[1][: paths[0]], kind="stable")
-    owner, arcs = paths[1][by_owner], paths[2][by_owner]
+    owner, arcs = _listed(run, graph, room, partial(_paths, graph, cost, nodes, parent, children))
+    by_owner = np.argsort(owner, kind="stable")
+    owner, arcs = owner[by_owner], arcs[by_owner]
     length = np.bincount(owner, cost[arcs >> 1], len(nodes)).astype(np.float64)
     return EmbeddedTree(nodes, parent, length, owner, arcs)
+
+
+def _listed(run: Run, graph: Graph, room: int, fill: Callable[[int, Mask], Any]) -> list[Any]:
+    """Return the columns of a kernel, which counts its entries, or gives −1 if it is stopped."""
+    while True:
+        count, *columns = cut_short(run, graph, partial(fill, room))
+        if count < 0:
+            raise OutOfTime
+        if count <= room:
+            return [column[:count] for column in columns]
+        room = count
 
 
 def _hierarchy(count: int, point: Ints, centre: Ints, distance: Floats, scale: float) -> Ints:
@@ -105,7 +119,7 @@ def _hierarchy(count: int, point: Ints, centre: Ints, distance: Floats, scale: f
 
 @kernel
 def _least_elements(
-    graph: Graph, cost: Floats, nodes: Ints, room: int
+    graph: Graph, cost: Floats, nodes: Ints, room: int, stop: Mask
 ) -> tuple[int, Ints, Ints, Floats]:
     """Return the number of entries and, as far as `room` goes, their point, centre and distance."""
     start, arcs, head = graph
@@ -118,6 +132,8 @@ def _least_elements(
     heap = new_heap(n)
     count = 0
     for source in range(len(nodes)):
+        if stop[0]:
+            return -1, point, centre, distance
         nearest[nodes[source]] = 0.0
         push(heap, nearest, nodes[source])
         while heap[-1]:
@@ -137,7 +153,7 @@ def _least_elements(
 
 @kernel
 def _paths(
-    graph: Graph, cost: Floats, nodes: Ints, parent: Ints, children: Ints, room: int
+    graph: Graph, cost: Floats, nodes: Ints, parent: Ints, children: Ints, room: int, stop: Mask
 ) -> tuple[int, Ints, Ints]:
     """Search from each parent until its children, which are listed together, are settled."""
     start, arcs, head = graph
@@ -148,6 +164,8 @@ def _paths(
     heap = new_heap(n)
     count = 0
     for child in children:
+        if stop[0]:
+            return -1, owner, path
         source, target = nodes[parent[child]], nodes[child]
         if settled_from[source] != source:
             while heap[-1]:

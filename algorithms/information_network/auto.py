@@ -65,7 +65,7 @@ def _start(problem: InformationNetwork, run: Run, rounds: int) -> PathsPlan:
         return best
     if not rounds % 3 and problem.numbered(best).steps <= _MOST_STEPS_TO_REROUTE:
         with suppress(TooLargeError):
-            return embedded_plan(problem, problem.client_numbers, run.rng)
+            return embedded_plan(problem, problem.client_numbers, run)
     return _sampled_tree(problem, run.rng.choice(_CHANCES), run)
 
 

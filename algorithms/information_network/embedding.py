@@ -22,13 +22,13 @@ def tree_embedding(problem: InformationNetwork, run: Run) -> PathsPlan:
     """
     nodes = np.flatnonzero(np.isfinite(from_root(problem)[0]))
     run.randomized, run.guarantee = True, expected_stretch(len(nodes))
-    return embedded_plan(problem, nodes, run.rng)
+    return embedded_plan(problem, nodes, run)
 
 
-def embedded_plan(problem: InformationNetwork, nodes: Ints, rng: np.random.Generator) -> PathsPlan:
+def embedded_plan(problem: InformationNetwork, nodes: Ints, run: Run) -> PathsPlan:
     """Return the routes in a random tree on `nodes`, which hold the clients, without loops."""
     graph, root = problem.network.graph, problem.root_number
-    tree = embed(graph, problem.network.cost, root, nodes, rng)
+    tree = embed(graph, problem.network.cost, root, nodes, run)
     point = {node: i for i, node in enumerate(tree.nodes.tolist())}
     homes, steps = problem.client_numbers.tolist(), _steps_to_root(tree)
     check_steps(sum(steps[point[home]] for home in homes), "the method auto takes any size")

@@ -91,7 +91,7 @@ def tree_exact(problem: SteinerPredesign, run: Run) -> PredesignPlan:
 def tree_embedding(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Solve exactly on a random tree metric, and buy the paths that its edges stand for."""
     network, nodes = problem.network, np.flatnonzero(problem.reachable)
-    tree = embed(network.graph, network.cost, problem.root_number, nodes, run.rng)
+    tree = embed(network.graph, network.cost, problem.root_number, nodes, run)
     chances = np.zeros(len(network.nodes))
     chances[problem.client_numbers] = problem.probabilities
     use = any_below(tree.parent, np.arange(len(nodes) - 1, 0, -1), chances[tree.nodes])

@@ -107,5 +107,19 @@ def _by_minimum_cut(h: IndexedCoverage, weights: Floats) -> tuple[Mask, float]:
     residual = np.zeros(2 * len(tails))
     residual[::2] = np.minimum(capacity, 2 * total) / total * _FLOW_UNITS
     graph = build_graph(sink + 1, np.column_stack([tails, heads]))
+    direct = _send_directly(residual, n, members, items)
     sent, with_sink = augment(graph, residual, source, sink, 2 * _FLOW_UNITS)
-    return ~with_sink[:n], total * (sent / _FLOW_UNITS - 1)
+    return ~with_sink[:n], total * ((direct + sent) / _FLOW_UNITS - 1)
+
+
+def _send_directly(residual: Floats, n: int, members: Ints, items: Ints) -> float:
+    """Fill the paths of three arcs in one pass; `augment` would search the graph for each."""
+    room, sent = residual[::2].tolist(), 0.0
+    lasts = (n + len(items) + items).tolist()
+    for middle, (first, last) in enumerate(zip(members.tolist(), lasts, strict=True), n):
+        amount = min(room[first], room[last])
+        sent += amount
+        for arc in (first, middle, last):
+            room[arc] -= amount
+    residual[1::2], residual[::2] = residual[::2] - room, room
+    return sent

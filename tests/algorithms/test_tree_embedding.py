@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 
 from stochnet.algorithms.tree_embedding import embed, expected_stretch
+from stochnet.core.run import Run
+from stochnet.core.watchdog import OutOfTime
 from stochnet.problems.network import Network
 from support import tiny
 
 
 def embedded(graph, points, seed):
-    network = Network.of(graph, "weight")
-    return network, embed(network.graph, network.cost, 0, points, np.random.default_rng(seed))
+    network, run = Network.of(graph, "weight"), Run(tiny.hub_example(), seed=seed)
+    return network, embed(network.graph, network.cost, 0, points, run)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -48,3 +50,10 @@ def test_the_root_alone_and_points_out_of_reach():
     assert embedded(graph, np.arange(0), 0)[1].parent.tolist() == [-1]
     with pytest.raises(ValueError, match="no path"):
         embedded(graph, np.arange(3), 0)
+
+
+def test_a_large_embedding_stops_when_the_run_does():
+    network, run = Network.of(nx.path_graph(50_000), None), Run(tiny.hub_example())
+    run.interrupt()
+    with pytest.raises(OutOfTime):
+        embed(network.graph, network.cost, 0, np.arange(50_000), run)
