@@ -16,7 +16,7 @@ def add_two_stage_costs(
     cost: ArrayLike,
     recourse_costs: ArrayLike,
     probabilities: ArrayLike,
-    running_cost: Callable[[int], Any] = lambda k: 0,
+    running_cost: Callable[[int], Any] | None = None,
 ) -> None:
     """Price ``m.first_stage[i]`` and ``m.recourse[k, i]``, and minimise the expected cost.
 
@@ -38,7 +38,7 @@ def add_two_stage_costs(
 
     @m.Expression(m.scenarios)
     def scenario_cost(m: Any, k: int) -> Any:
-        return m.recourse_cost[k] + running_cost(k)
+        return m.recourse_cost[k] + (running_cost(k) if running_cost else 0)
 
     expected = m.first_stage_cost + linear_sum(chances, m.scenario_cost.values())
     m.expected_cost = pyo.Expression(expr=expected)

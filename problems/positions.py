@@ -48,9 +48,12 @@ def checked_positions(given: Any, labels: Iterable[Hashable] = ()) -> Positions:
         entries = [(row["node"], (row["x"], row["y"])) for row in rows]
     positions = {}
     for label, where in entries:
-        if (point := _point(where)) is None or not isinstance(label, Hashable):
+        if (point := _point(where)) is None:
             raise InputError(f"the position of node {label!r} must be two numbers, not {where!r}")
-        positions[label] = point
+        try:
+            positions[label] = point
+        except TypeError:
+            raise InputError(f"positions: {checks.shown(label)} cannot be a node") from None
     if missing := [label for label in labels if label not in positions]:
         raise InputError(f"no position is given for node {listing(missing)}")
     return positions

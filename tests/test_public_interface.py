@@ -114,8 +114,9 @@ def interface():
 
 def test_the_interface_is_the_recorded_one():
     recorded, found = set(RECORD.read_text(encoding="utf-8").splitlines()), set(interface())
-    assert not recorded - found, "these are gone or changed, which breaks users' programs"
-    assert not found - recorded, "these are new; record them if they are meant to be public"
+    gone, new = sorted(recorded - found), sorted(found - recorded)
+    assert not gone, f"these are gone or changed, which breaks users' programs: {gone}"
+    assert not new, f"these are new; record them if they are meant to be public: {new}"
 
 
 if __name__ == "__main__":

@@ -45,7 +45,11 @@ def test_networkx_positions_survive_changes_and_files(tmp_path, make):
 
 @pytest.mark.parametrize(
     ("kind", "row", "message"),
-    [("steiner", [0, 1, "north"], "two numbers"), ("preplan-bin-packing", [0, 1, 2], "no nodes")],
+    [
+        ("steiner", [0, 1, "north"], "two numbers"),
+        ("steiner", [[{}], 1, 2], "cannot be a node"),
+        ("preplan-bin-packing", [0, 1, 2], "no nodes"),
+    ],
 )
 def test_bad_positions_in_a_file_are_refused(tmp_path, kind, row, message):
     path = tmp_path / "a.json"
