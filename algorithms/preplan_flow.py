@@ -50,7 +50,7 @@ def auto(problem: PreplanFlow, run: Run) -> None:
     if size > MOST_VARIABLES and run.plan is not None:
         run.note("the model is too large, so the bound is that of the mean demand")
     elif not run.finished:
-        mip(problem, run, start=run.plan if problem.integer else None)
+        mip(problem, run, warm_start=run.plan if problem.integer else None)
 
 
 def _start(problem: PreplanFlow, run: Run) -> Floats:

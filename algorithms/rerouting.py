@@ -243,7 +243,7 @@ def finish(search: Rerouting, run: Run, mip_size: int) -> None:
         search.search(patience=3 if mip_size < MOST_MIP_VARIABLES / 20 else 20)
         if not run.finished and (mip_size <= MOST_MIP_VARIABLES or run.plan is None):
             with suppress(TooLargeError):
-                mip(run.problem, run, start=run.plan)
+                mip(run.problem, run, warm_start=run.plan)
         search.search(patience=np.inf if np.isfinite(run.time_limit) else 100)
     if run.plan is None:
         run.note("no plan within the budgets was found, and no proof that there is none")

@@ -143,7 +143,7 @@ def sample_average(
     plans = [one.plan for one in candidates if one.plan is not None] + list(rivals)
     if plans:
         run.offer(best_of(problem, run, plans, choosing_seed))
-    else:
+    elif run.plan is None:
         run.note("no replication found a plan in its share of the time")
 
 

@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     )
     from stochnet.problems.predesign import SteinerPredesign as SteinerPredesign
     from stochnet.problems.preplan_flow import PreplanFlow as PreplanFlow
+    from stochnet.problems.preplan_vertex_cover import IndependentCover as IndependentCover
     from stochnet.problems.preplan_vertex_cover import PreplanVertexCover as PreplanVertexCover
     from stochnet.problems.prize_steiner import PrizeCollectingSteiner as PrizeCollectingSteiner
     from stochnet.problems.river import Action as Action
@@ -74,8 +75,8 @@ if TYPE_CHECKING:
     from stochnet.problems.submodular_cover import SubmodularVertexCover as SubmodularVertexCover
     from stochnet.reading import generate as generate
     from stochnet.reading import read as read
+    from stochnet.saved_plans import read_plan as read_plan
     from stochnet.solving import solve as solve
-    from stochnet.writing import read_plan as read_plan
     from stochnet.writing import write as write
 
 __version__ = "0.1.0"
@@ -120,7 +121,7 @@ _EXPORTS = {
     "problems.penalty_facility": ["PenaltyFacilityLocation"],
     "problems.predesign": ["SteinerPredesign"],
     "problems.preplan_flow": ["PreplanFlow"],
-    "problems.preplan_vertex_cover": ["PreplanVertexCover"],
+    "problems.preplan_vertex_cover": ["IndependentCover", "PreplanVertexCover"],
     "problems.prize_steiner": ["PrizeCollectingSteiner"],
     "problems.river": ["Action", "Barrier", "BarrierRemoval"],
     "problems.routing": ["BudgetTree", "DiscountedTSP", "Orienteering", "QuotaPath"],
@@ -136,8 +137,9 @@ _EXPORTS = {
     "problems.stochastic_steiner": ["Scenario", "StochasticSteiner"],
     "problems.submodular_cover": ["SubmodularSetCover", "SubmodularVertexCover"],
     "reading": ["generate", "read"],
+    "saved_plans": ["read_plan"],
     "solving": ["solve"],
-    "writing": ["read_plan", "write"],
+    "writing": ["write"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -35,7 +35,7 @@ def solve(
     - ``model``: a model from `stochnet.model`, changed or not, to solve or to relax and round;
     - ``relaxation``: the result of ``lp``, for a rounding method to round;
     - ``formulation``: which model ``mip`` or ``lp`` builds;
-    - ``start``: a plan or result from which ``mip`` starts.
+    - ``warm_start``: a plan or result from which ``mip`` starts.
 
     A problem's own settings, such as ``budget``, may be changed here too. With several budgets the
     answer is a `Curve`, a list of results that share the time limit.
@@ -48,13 +48,10 @@ def solve(
     if method not in known:
         raise unknown_name(f"{problem.kind} method", method, known)
 
-    # To mip, `start` is a first plan, though a routing problem's `replace` takes that name too.
-    warm = {"start": options.pop("start")} if method == "mip" and "start" in options else {}
     if (replace := getattr(problem, "replace", None)) and (
         changes := take_keywords(options, replace)
     ):
         problem = replace(**changes)
-    options |= warm
     limit = math.inf if time_limit is None else time_limit
     if (cases := problem.cases()) is None:
         return attempt(known[method], Run(problem, limit, seed, solver), options)

@@ -8,8 +8,8 @@ from typing import Any
 
 from stochnet.core.errors import InputError, listing
 
-MOST_DEPTH = 50
-"""How deeply lists and objects may be nested, in a file or in a label."""
+MOST_DEPTH = 220
+"""How deeply lists and objects may be nested. A tree of 100 levels takes two for each."""
 
 
 def to_jsonable(value: Any, depth: int = 0) -> Any:

@@ -98,11 +98,11 @@ class Run:
         return value
 
     def offer_bicriterion(
-        self, plan: Any, *, guarantee: float | None = None, overrun: float | None = None
+        self, plan: Any, *, guarantee: float | None = None, overrun_guarantee: float | None = None
     ) -> float:
         """Hand in a plan that may break the problem's limits, and return its cost.
 
-        The method claims that no limit is broken by more than the factor `overrun`, which is
+        The method claims that no limit is broken by more than `overrun_guarantee`, which is
         checked, and that the cost is within `guarantee` of the best feasible plan's. A plan that
         meets the limits is offered as any other. One that does not replaces the last such plan.
         """
@@ -112,9 +112,13 @@ class Run:
             self.guarantee = min(filter(None, (self.guarantee, guarantee)), default=None)
             return self.offer(plan)
         worst, *rest = sorted(overruns, key=lambda one: -one.factor)
-        if overrun is not None and worst.factor > overrun * (1 + OPTIMALITY_GAP):
-            raise PlanError(f"{worst}, by more than the stated factor of {overrun:g}")
-        self.bicriterion = Bicriterion(plan, float(cost), (worst, *rest), guarantee, overrun)
+        if overrun_guarantee is not None and worst.factor > overrun_guarantee * (
+            1 + OPTIMALITY_GAP
+        ):
+            raise PlanError(f"{worst}, by more than the stated factor of {overrun_guarantee:g}")
+        self.bicriterion = Bicriterion(
+            plan, float(cost), (worst, *rest), guarantee, overrun_guarantee
+        )
         return float(cost)
 
     def prove(self, bound: float) -> None:

@@ -8,6 +8,7 @@ from stochnet.core.arrays import Ints
 from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.random_graphs import road_network
+from stochnet.instances.steiner import root_and_clients
 from stochnet.problems.dependent_maybecast import DependentMaybecast
 from stochnet.problems.maybecast import Maybecast
 from stochnet.problems.steiner import Steiner
@@ -23,9 +24,9 @@ def from_maybecast(problem: Maybecast) -> DependentMaybecast:
 @recast(Steiner, DependentMaybecast)
 def from_steiner(problem: Steiner, *, probability: Any = None) -> DependentMaybecast:
     """The first terminal is the root, and the others are independent clients."""
-    if probability is None or not problem.terminals:
-        raise InputError("dependent-maybecast needs --probability, and a terminal to be the root")
-    root, *clients = problem.terminals
+    if probability is None:
+        raise InputError("dependent-maybecast needs --probability, each client's chance")
+    root, clients = root_and_clients(problem)
     return DependentMaybecast(problem.network, root, [(probability, node) for node in clients])
 
 

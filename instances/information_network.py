@@ -6,6 +6,7 @@ from stochnet.core.errors import InputError, located
 from stochnet.instances import json_files
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, recast
 from stochnet.instances.random_graphs import road_network
+from stochnet.instances.steiner import root_and_clients
 from stochnet.instances.text import PathLike
 from stochnet.problems.information_network import InformationNetwork
 from stochnet.problems.set_functions import AnyActive, Coverage
@@ -27,9 +28,7 @@ def from_steiner(
             "information-network needs one of --cost-file, a set function in JSON, "
             "and --probability, the chance that each client is active"
         )
-    if not steiner.terminals:
-        raise InputError("the file has no terminal to serve as the root")
-    root, *clients = steiner.terminals
+    root, clients = root_and_clients(steiner)
     if cost_file is None:
         return InformationNetwork(steiner.network, root, clients, AnyActive(probability))
     with located(cost_file):

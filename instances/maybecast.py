@@ -5,6 +5,7 @@ import numpy as np
 from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.random_graphs import road_network
+from stochnet.instances.steiner import root_and_clients
 from stochnet.problems.maybecast import Maybecast
 from stochnet.problems.steiner import Steiner
 
@@ -14,9 +15,7 @@ def from_steiner(steiner: Steiner, *, probability: float | None = None) -> Maybe
     """The first terminal is the root, and the others are clients."""
     if probability is None:
         raise InputError("maybecast needs --probability, the chance that each client is active")
-    if not steiner.terminals:
-        raise InputError("maybecast needs a terminal to serve as the root")
-    root, *clients = steiner.terminals
+    root, clients = root_and_clients(steiner)
     return Maybecast(steiner.network, root, dict.fromkeys(clients, probability))
 
 

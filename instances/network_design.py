@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from stochnet.core.errors import InputError
 from stochnet.instances import stochastic_steiner
 from stochnet.instances.catalogue import Flag, Size, add_flags, generator, recast
+from stochnet.instances.steiner import root_and_clients
 from stochnet.problems.network_design import StochasticNetworkDesign
 from stochnet.problems.steiner import Steiner
 from stochnet.problems.stochastic_steiner import Scenario, StochasticSteiner
@@ -26,9 +26,7 @@ def from_scenarios(problem: StochasticSteiner) -> StochasticNetworkDesign:
 @recast(Steiner, StochasticNetworkDesign)
 def from_terminals(problem: Steiner) -> StochasticNetworkDesign:
     """One certain scenario at today's prices, in which each terminal sends a unit to the first."""
-    if not problem.terminals:
-        raise InputError("there is no terminal to serve as the root")
-    root, *others = problem.terminals
+    root, others = root_and_clients(problem)
     return StochasticNetworkDesign(problem.network, root, [Scenario(1.0, others, 1.0)])
 
 

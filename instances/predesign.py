@@ -5,6 +5,7 @@ import numpy as np
 from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.random_graphs import road_network
+from stochnet.instances.steiner import root_and_clients
 from stochnet.problems.predesign import SteinerPredesign
 from stochnet.problems.steiner import Steiner
 
@@ -19,9 +20,7 @@ def from_steiner(
             "steiner-predesign needs --probability, each terminal's chance of being active, "
             "and --inflation, the factor on later prices"
         )
-    if not steiner.terminals:
-        raise InputError("steiner-predesign needs at least one terminal, to be the root")
-    root, *clients = steiner.terminals
+    root, clients = root_and_clients(steiner)
     return SteinerPredesign(steiner.network, root, dict.fromkeys(clients, probability), inflation)
 
 

@@ -1,10 +1,21 @@
-"""Generated Steiner tree instances."""
+"""Steiner tree instances: generated, or as the start of another kind."""
+
+from collections.abc import Hashable
 
 import numpy as np
 
+from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Size, generator
 from stochnet.instances.random_graphs import road_network
 from stochnet.problems.steiner import Steiner
+
+
+def root_and_clients(steiner: Steiner) -> tuple[Hashable, list[Hashable]]:
+    """Return the first terminal, and the others."""
+    if not steiner.terminals:
+        raise InputError("there is no terminal to serve as the root")
+    root, *clients = steiner.terminals
+    return root, clients
 
 
 @generator(Steiner)

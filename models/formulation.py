@@ -60,12 +60,12 @@ class Formulation:
 
     def model(self, problem: Problem, run: Run, **options: Any) -> Any:
         """Build the model within the run's time limit."""
-        if self.size and not options and (size := self.size(problem)) > MOST_VARIABLES:
-            raise TooLargeError(
-                f"the {self.name} model would have {size:,} variables, and the limit is "
-                f"{MOST_VARIABLES:,}; the method auto needs no such model"
-            )
         with _quiet_if_stopped(), watchdog(run):
+            if self.size and not options and (size := self.size(problem)) > MOST_VARIABLES:
+                raise TooLargeError(
+                    f"the {self.name} model would have {size:,} variables, and the limit is "
+                    f"{MOST_VARIABLES:,}; the method auto needs no such model"
+                )
             return self.build(problem, **options)
 
     def solve(self, problem: Problem, solver: Solver, start: Any = None) -> Solution:

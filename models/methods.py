@@ -51,14 +51,18 @@ def register_formulation(problem_type: type[Problem], new: Formulation) -> None:
 
 
 def mip(
-    problem: Problem, run: Run, model: Any = None, formulation: str | None = None, start: Any = None
+    problem: Problem,
+    run: Run,
+    model: Any = None,
+    formulation: str | None = None,
+    warm_start: Any = None,
 ) -> None:
     """The Pyomo model, solved as it stands."""
-    if start is not None:
-        start = problem.as_plan(getattr(start, "plan", start))
-        problem.evaluate(start)
+    if warm_start is not None:
+        warm_start = problem.as_plan(getattr(warm_start, "plan", warm_start))
+        problem.evaluate(warm_start)
     attempt = _Attempt(problem, run, model, formulation)
-    solution = attempt.solve(Solver(attempt.model, run), start)
+    solution = attempt.solve(Solver(attempt.model, run), warm_start)
     if solution.objective is not None:
         attempt.offer_plan(solution)
 

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -138,3 +138,13 @@ def by_label(pairs: Any, what: str) -> dict[Any, Any]:
             raise InputError(f"{node!r} cannot be a node's label") from None
         values[node] = value
     return values
+
+
+def position(numbers: Mapping[Hashable, int], label: Any, what: str) -> int:
+    """Return a label's number, and hint at one that only differs in its type."""
+    try:
+        return numbers[label]
+    except (KeyError, TypeError):
+        alike = [other for other in numbers if str(other) == str(label)]
+        hint = f" (but there is {alike[0]!r})" if alike else ""
+        raise InputError(f"there is no {what} {label!r}{hint}") from None

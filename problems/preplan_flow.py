@@ -106,7 +106,9 @@ class PreplanFlow(FrozenProblem):
         self.demands: Floats = frozen(np.array(demands))
 
     @staticmethod
-    def independent(*distributions: Mapping[float, float]) -> list[tuple[float, tuple[float, ...]]]:
+    def independent_scenarios(
+        *distributions: Mapping[float, float],
+    ) -> list[tuple[float, tuple[float, ...]]]:
         """Return the scenarios of independent demands, each given as {amount: probability}."""
         if (count := math.prod(map(len, distributions))) > MOST_SCENARIOS:
             raise TooLargeError(f"that is {count:,} scenarios, and the limit is {MOST_SCENARIOS:,}")

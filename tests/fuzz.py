@@ -27,7 +27,7 @@ ODD = [
     *("", "0", "-1", "0.5", "1e-320", "1e99", "1e400", "9" * 30, "9" * 5000, "nan", "NaN", "²"),
     *("null", "true", '""', '"a"', '"\\ud800"', "[]", "{}", "[[]]", "[1]", "[{}]", '{"a": 1}'),
 ]
-OWN = ("instances", "problems", "output", "benchmarking", "writing", "reading", "core.jsonable")
+OWN = ("instances", "problems", "output", "benchmarking", "saved_plans", "reading", "core.jsonable")
 
 
 def seeds():

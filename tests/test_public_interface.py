@@ -7,6 +7,7 @@ file as a script.
 import dataclasses
 import inspect
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -18,20 +19,27 @@ from stochnet.core import registry
 from stochnet.core.limits import Bicriterion
 from stochnet.core.recourse import Recourse
 from stochnet.instances import catalogue
-from stochnet.models.formulation import all_formulations
+from stochnet.models.formulation import Formulation, all_formulations
 from support.kinds import Form, all_cases
 from support.reference import ROOT
+from support.tiny import hub_example
 
 RECORD = Path(__file__).parent / "fixtures" / "interface.txt"
 RETURNED = [Bicriterion, Recourse, Row]
 """Types that users get, and never name."""
 NEVER_BUILT = {"Comparison", "Curve", "Decomposition", "Relaxation", "Result", "Run", "Study"}
 INTERNAL = {"columns", "has_plan", "named", "of_outcomes", "plus", "promised_factor", "remarks"}
-INTERNAL |= {"from_steiner", "shown_plan", "slot", "summary", "user_model"}
+INTERNAL |= {"bind", "from_steiner", "shown_plan", "slot", "summary", "user_model"}
 ONLY = {
     "Run": "elapsed expired finished note offer offer_bicriterion prove remaining",
     "Workers": "close",
     "Row": "failed gap to_json",
+}
+IN_GUIDES = {"edges", "nodes", "scenario_edges", "scenarios", "spending"}
+ATTRIBUTES = {
+    "Run": "details guarantee randomized rng seed stderr",
+    "Study": "faults rows",
+    "Decomposition": "scenario_names",
 }
 
 
@@ -71,10 +79,19 @@ def python_names():
             yield from members(item)
 
 
+def attributes():
+    """Those that only instances have."""
+    problem = hub_example()
+    for item in (sn.Run(problem), sn.Study([]), sn.decompose(problem)):
+        owner = type(item).__name__
+        yield from (f"{owner}.{x}" for x in ATTRIBUTES[owner].split() if hasattr(item, x))
+    yield from (f"formulation {field.name}=" for field in dataclasses.fields(Formulation)[2:])
+
+
 def command_line():
     for verb, command in stochnet.commands.items():
         for parameter in command.get_params(click.Context(command)):
-            if parameter.name not in catalogue.flags() and parameter.name != "help":
+            if parameter.name not in catalogue.flags() and "--help" not in parameter.opts:
                 yield f"stochnet {verb} {' '.join(parameter.opts)}"
     yield from (f"flag --{name.replace('_', '-')}" for name in catalogue.flags())
     yield from (f"format {name}" for name in catalogue.formats())
@@ -86,30 +103,42 @@ def kinds():
             yield signature(f"{kind}: method {name}", method.function, skip=2)
         yield from (f"{kind}: --as {other}" for other in catalogue.recasts(kind))
         yield from (f"{kind}: plan {f.name}" for f in dataclasses.fields(problem_type.plan_type))
-        for owner, formulation in all_formulations():
-            if issubclass(problem_type, owner) and registry.is_built_in(formulation.build):
-                yield f"{kind}: formulation {formulation.name}"
+        yield from (f"{kind}: formulation {one.name}" for one in formulations(problem_type))
+
+
+def formulations(problem_type):
+    for owner, formulation in all_formulations():
+        if issubclass(problem_type, owner) and registry.is_built_in(formulation.build):
+            yield formulation
+
+
+def documented(kind):
+    """Return the text of the kind's page, with that of the pages which it shares."""
+    own = "river-methods.md" if kind == "barrier-removal" else f"kinds/{kind}.md"
+    text = (ROOT / "docs" / own).read_text(encoding="utf-8")
+    shared = ["kinds.md", *(["routing.md"] if "routing.md" in text else [])]
+    return "".join([text, *((ROOT / "docs" / x).read_text(encoding="utf-8") for x in shared)])
 
 
 def instances():
-    """Of a problem's attributes and its model's components, those that the docs name are public."""
-    pages = [*(ROOT / "docs").rglob("*.md"), *(ROOT / "examples").glob("*.py")]
-    text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
-    attributes = set(re.findall(r"\bproblem\.(\w+)", text))
-    words = set(re.findall(r"`(?:m\.)?(\w+)[`\[]", text))
+    """Of a problem's attributes, details and model components, those on its page are public."""
     for case in all_cases().values():
         problem = case.make(0, Form())
-        for name in attributes & set(dir(problem)):
+        kind, text = problem.kind, documented(problem.kind)
+        for name in {*re.findall(r"\bproblem\.(\w+)", text), *IN_GUIDES} & set(dir(problem)):
             if not hasattr(sn.Problem, name) and not name.endswith(("_index", "replace")):
-                yield f"{problem.kind}: problem.{name}"
-        components = words & set(sn.model(problem).component_map())
-        yield from (f"{problem.kind}: model.{name}" for name in components)
+                yield f"{kind}: problem.{name}"
+        words = set(re.findall(r"`(?:m\.)?(\w+)[`\[]", text))
+        for formulation in formulations(type(problem)):
+            with suppress(sn.UnsuitedError):
+                names = words & set(formulation.build(problem).component_map())
+                yield from (f"{kind}: model {formulation.name}.{name}" for name in names)
 
 
 def interface():
     result = sn.Result("kind", "min", "method", "unknown")
     keys = [f"json {key}" for key in result.to_json()]
-    return sorted({*python_names(), *command_line(), *kinds(), *instances(), *keys})
+    return sorted({*python_names(), *attributes(), *command_line(), *kinds(), *instances(), *keys})
 
 
 def test_the_interface_is_the_recorded_one():

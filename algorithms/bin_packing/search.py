@@ -133,7 +133,7 @@ def _exact_packing(problem: PreplanBinPacking, run: Run, row: Ints, least: int) 
     own = run.subrun(certain)
     try:
         with suppress(OutOfTime):
-            mip(certain, own, start=BinPackingPlan(len(bins), _RULE))
+            mip(certain, own, warm_start=BinPackingPlan(len(bins), _RULE))
     except TooLargeError:
         run.note("some outcomes are too large for the exact packing model")
     except KeyboardInterrupt:

@@ -48,7 +48,7 @@ def auto(problem: CheapPath, run: Run) -> None:
     while not run.finished:
         rounds += 1
         if size <= _MOST_MIP_VARIABLES and rounds > 5 + size // _VARIABLES_PER_ROUND:
-            mip(problem, run, start=run.plan)
+            mip(problem, run, warm_start=run.plan)
             return
         if shares:
             _tighten(shares, search, run)

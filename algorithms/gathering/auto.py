@@ -111,5 +111,5 @@ def _replan(
     own = run.subrun(part, run.time_limit / 20)
     own.offer(part.plan(is_used.argmax(axis=0)))
     with suppress(OutOfTime):
-        mip(part, own, start=own.plan)
+        mip(part, own, warm_start=own.plan)
     return facilities[part.arrays(own.plan)[1]]

@@ -92,5 +92,7 @@ def bicriterion(problem: Gathering, run: Run, epsilon: float = 0.5) -> None:
     guarantee, run.guarantee = run.guarantee, None
     can_always_close = guarantee is not None or np.isfinite(distance).all()
     run.offer_bicriterion(
-        problem.plan(server), guarantee=guarantee, overrun=1 / epsilon if can_always_close else None
+        problem.plan(server),
+        guarantee=guarantee,
+        overrun_guarantee=1 / epsilon if can_always_close else None,
     )

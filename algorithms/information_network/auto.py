@@ -47,7 +47,7 @@ def auto(problem: InformationNetwork, run: Run) -> None:
     size, rounds = model_size(problem), 0
     while not run.finished:
         if size <= _MOST_MIP_VARIABLES and rounds > size // 5000:
-            mip(problem, run, start=run.plan)
+            mip(problem, run, warm_start=run.plan)
             return
         with watchdog(run):  # on a large plan, even setting up the moves takes seconds
             plan = _start(problem, run, rounds)

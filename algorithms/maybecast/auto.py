@@ -48,13 +48,12 @@ def auto(problem: Maybecast, run: Run) -> None:
     if work <= max(_QUICK_SUBSETS, min(MOST_WORK, _SUBSET_STEPS_PER_SECOND * run.remaining)):
         subset_dp(problem, run)
     elif route_count(problem) <= _LARGEST_MIP:
-        mip(problem, run, start=run.plan)
+        mip(problem, run, warm_start=run.plan)
 
 
 def _search(problem: Maybecast, run: Run) -> None:
     n_nodes = len(problem.network.nodes)
     thrift = 1 if n_nodes <= _NODES_AT_FULL_EFFORT else 2
-    run.randomized = True
     shortest = TreeSearch(problem, from_root(problem)[1])
     search = min(shortest, _sampled(problem, run), key=TreeSearch.value)
     _offer(problem, run, search)

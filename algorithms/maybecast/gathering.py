@@ -36,31 +36,31 @@ def factor(facility: float, steiner: float, epsilon: float) -> float:
 
 @method(Maybecast, "gathering")
 def gathering(
-    problem: Maybecast, run: Run, epsilon: float = BEST_EPSILON, facility: str | None = None
+    problem: Maybecast, run: Run, epsilon: float = BEST_EPSILON, subroutine: str | None = None
 ) -> None:
     """Minkoff's algorithm: hubs by gathering, a Steiner tree on them, and shortest paths to it."""
     if not 0 < (epsilon := checks.real(epsilon, "epsilon")) < 1:
         raise InputError(f"epsilon must lie strictly between 0 and 1, not {epsilon:g}")
     table = len(problem.network.nodes) * (len(np.unique(problem.client_numbers)) + 1)
-    if facility is None:
-        facility = "myz" if table <= _QUICK_TABLE else "mettu-plaxton"
-        if facility != "myz":
+    if subroutine is None:
+        subroutine = "myz" if table <= _QUICK_TABLE else "mettu-plaxton"
+        if subroutine != "myz":
             run.note("the hubs come from mettu-plaxton, which needs no table of distances")
-    if not isinstance(facility, str) or facility not in FACILITY_FACTORS:
-        raise unknown_name("facility location algorithm", facility, FACILITY_FACTORS)
-    if facility == "myz" and table > _LARGEST_TABLE:
+    if not isinstance(subroutine, str) or subroutine not in FACILITY_FACTORS:
+        raise unknown_name("facility location algorithm", subroutine, FACILITY_FACTORS)
+    if subroutine == "myz" and table > _LARGEST_TABLE:
         raise TooLargeError(
             f"myz would need a table of {table:,} distances, and the limit is "
-            f"{_LARGEST_TABLE:,}; facility='mettu-plaxton' needs none"
+            f"{_LARGEST_TABLE:,}; subroutine='mettu-plaxton' needs none"
         )
     prove_by_moats(problem, run)
-    via, run.details["hubs"], guarantee = gathered_tree(problem, run, facility, epsilon)
+    via, run.details["hubs"], guarantee = gathered_tree(problem, run, subroutine, epsilon)
     run.offer(problem.plan(via))
     run.guarantee = guarantee
 
 
 def gathered_tree(
-    problem: Maybecast, run: Run, facility: str, epsilon: float = BEST_EPSILON
+    problem: Maybecast, run: Run, subroutine: str, epsilon: float = BEST_EPSILON
 ) -> tuple[Ints, int, float]:
     """Return the algorithm's tree as ``via``, its number of hubs, and its guarantee."""
     graph, cost, root = problem.network.graph, problem.network.cost, problem.root_number
@@ -68,14 +68,14 @@ def gathered_tree(
     homes, chances = np.append(problem.client_numbers, root), np.append(problem.probabilities, 1.0)
     demand = np.bincount(homes, chances, graph.n_nodes).astype(np.float64)
     nodes = np.append(root, np.flatnonzero(from_root(problem)[1] >= 0))
-    if facility == "myz":
+    if subroutine == "myz":
         with watchdog(run):
             is_hub = _hubs_by_table(problem, demand, nodes, epsilon)
     else:
         is_hub = sparse_hubs(graph, cost, demand, nodes, epsilon, run)
     is_hub[root] = True
     backbone, _ = grow_moats(graph, cost, is_hub)
-    guarantee = factor(FACILITY_FACTORS[facility], _STEINER_FACTOR, epsilon)
+    guarantee = factor(FACILITY_FACTORS[subroutine], _STEINER_FACTOR, epsilon)
     return join_backbone(problem, backbone), int(is_hub.sum()), guarantee
 
 

@@ -42,7 +42,7 @@ def auto(problem: PreplanVertexCover, run: Run) -> None:
         run.note("the model is too large, so the bound is from a matching in each scenario")
         return
     if not run.finished:
-        mip(problem, run, start=run.plan)
+        mip(problem, run, warm_start=run.plan)
 
 
 def round_and_improve(problem: PreplanVertexCover, run: Run) -> None:

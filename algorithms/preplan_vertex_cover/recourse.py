@@ -48,7 +48,7 @@ def least_cover(problem: PricedNodes, run: Run, ends: Ints) -> tuple[Mask, bool]
     own.offer(certain.plan(chosen, np.zeros((1, len(chosen)), np.bool_)))
     try:
         with suppress(OutOfTime, TooLargeError):
-            mip(certain, own, start=own.plan)
+            mip(certain, own, warm_start=own.plan)
     except KeyboardInterrupt:
         run.interrupt()
     now, later = certain.masks(own.plan)

@@ -29,7 +29,7 @@ def auto(problem: BarrierRemoval, run: Run) -> None:
             _species_apart(problem, run)
         if not run.finished:
             with suppress(UnsuitedError):
-                mip(problem, run, start=run.plan)
+                mip(problem, run, warm_start=run.plan)
             run.note(f"{error}, so the MIP took over")
 
 

@@ -75,7 +75,7 @@ def hand_in(
     run.offer_bicriterion(
         plan,
         guarantee=factors.scenario * loss if loss < math.inf else None,
-        overrun=overrun if overrun < math.inf else None,
+        overrun_guarantee=overrun if overrun < math.inf else None,
     )
 
 

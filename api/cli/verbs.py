@@ -129,7 +129,7 @@ def evaluate(
     file: str, plan: str, output: tuple[str, ...], report: str | None, as_json: bool, **flags: Any
 ) -> None:
     """Check a plan, or your own list of barriers, and compute its value."""
-    from stochnet.writing import evaluate_file
+    from stochnet.saved_plans import evaluate_file
 
     paths = options.check_outputs(output, report, [file, plan, *flags.values()])
     problem = sn.read(file, **given(flags))

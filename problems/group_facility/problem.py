@@ -91,11 +91,11 @@ class GroupFacilityLocation(FrozenProblem):
 
     def facility_index(self, facility: Hashable) -> int:
         """Return the position of a facility in `facilities`. With plain costs, that is its site."""
-        return _position(_positions(self.facilities), facility, "facility")
+        return checks.position(_positions(self.facilities), facility, "facility")
 
     def resource_index(self, resource: Hashable) -> int:
         """Return the position of a resource in `resources`, which is its index in the models."""
-        return _position(_positions(self.resources), resource, "resource")
+        return checks.position(_positions(self.resources), resource, "resource")
 
     def plan(self, bought: Sequence[Ints]) -> GroupFacilityPlan:
         """Label each resource's edges of ``sites.graph``, which are listed once for each copy."""
@@ -135,12 +135,15 @@ class GroupFacilityLocation(FrozenProblem):
         links: list[dict[int, int]] = [{} for _ in resource]
         try:
             for label in checks.items(plan.open, "open"):
-                if (i := _position(facility, label, "facility")) in served:
+                if (i := checks.position(facility, label, "facility")) in served:
                     raise InputError(f"the facility {label!r} is opened twice")
                 served[i] = 0
             for source in checks.items(plan.sources, "sources"):
                 name, label = checks.record(source, ["resource", "facility"]).values()
-                r, i = _position(resource, name, "resource"), _position(facility, label, "facility")
+                r, i = (
+                    checks.position(resource, name, "resource"),
+                    checks.position(facility, label, "facility"),
+                )
                 if i not in served or i in sources[r]:
                     fault = "is listed twice" if i in served else "is not open"
                     raise InputError(f"the source {label!r} of resource {name!r} {fault}")
@@ -150,7 +153,7 @@ class GroupFacilityLocation(FrozenProblem):
                 if type(link) is not tuple or len(link) != 4:  # the usual form needs no parsing
                     link = checks.record(link, ["resource", "u", "v", "copies"]).values()
                 name, u, v, copies = link
-                r, e = _position(resource, name, "resource"), self.network.edge_number(u, v)
+                r, e = checks.position(resource, name, "resource"), self.network.edge_number(u, v)
                 if e in links[r]:
                     raise InputError(f"the edge {(u, v)!r} of resource {name!r} is listed twice")
                 is_single = type(copies) is int and copies == 1
@@ -226,10 +229,3 @@ class GroupFacilityLocation(FrozenProblem):
 
 def _positions(labels: Iterable[Hashable]) -> dict[Hashable, int]:
     return {label: k for k, label in enumerate(labels)}
-
-
-def _position(known: Mapping[Hashable, int], label: Any, what: str) -> int:
-    try:
-        return known[label]
-    except (KeyError, TypeError):
-        raise InputError(f"{label!r} is not a {what}") from None

@@ -67,11 +67,11 @@ class SubmodularCover(FrozenProblem):
 
     def element_index(self, element: Any) -> int:
         """Return the position of an element in `elements`, which is its index in the model."""
-        return _position(self._numbers, element, self._ELEMENT)
+        return checks.position(self._numbers, element, self._ELEMENT)
 
     def set_index(self, label: Any) -> int:
         """Return the position of a set in `sets`, which is its index in the model."""
-        return _position(self._set_numbers, label, self._SET)
+        return checks.position(self._set_numbers, label, self._SET)
 
     @cached_property
     def incidence(self) -> sparse.csr_array:
@@ -208,15 +208,6 @@ def _cost(given: Any) -> Cost:
     if callable(given) or isinstance(given, Mapping):
         return as_set_function(given)
     return checks.non_negative(given, "the cost")
-
-
-def _position(numbers: Mapping[Hashable, int], label: Any, what: str) -> int:
-    try:
-        return numbers[label]
-    except (KeyError, TypeError):
-        alike = [other for other in numbers if str(other) == str(label)]
-        hint = f" (but there is {alike[0]!r})" if alike else ""
-        raise InputError(f"there is no {what} {label!r}{hint}") from None
 
 
 def _parts(owners: Ints) -> dict[int, list[int]]:

@@ -46,7 +46,7 @@ def test_the_model_packs_what_first_fit_cannot():
     """4 + 3 + 3 twice; first fit puts the fours together."""
     problem = sn.PreplanBinPacking([4, 4, 3, 3, 3, 3], 2, capacity=10)
     published = sn.solve(problem, "sampled-threshold", epsilon=0.5)
-    exact = sn.solve(problem, "mip", start=published)
+    exact = sn.solve(problem, "mip", warm_start=published)
     assert (published.value, exact.value) == (3, 2)
     assert exact.plan.packings == (((4, 3, 3), (4, 3, 3)),)
 
@@ -133,3 +133,8 @@ def test_files(tmp_path):
 def test_a_reference_file_gives_its_optimum():
     result = sn.solve(sn.read(data_file("binpacking/binpack1.txt"), instance=1, inflation=2))
     assert (result.status, result.value) == ("optimal", 48)
+
+
+def test_auto_does_not_complain_of_replications_that_only_give_bounds():
+    result = sn.solve(sn.PreplanBinPacking([0.3] * 40, 2, probability=0.5))
+    assert result.plan is not None and not any("no replication" in note for note in result.notes)

@@ -39,7 +39,10 @@ def test_against_enumeration(seed):
     problem = independent(weights, dict(zip(edges, chances, strict=True)), inflation, edges=edges)
     optimum = enumerated(weights, edges, chances, inflation)
     best = sn.solve(problem)
-    for result in (best, sn.solve(problem, "mip", start=best, solver="highs" if seed else "cbc")):
+    for result in (
+        best,
+        sn.solve(problem, "mip", warm_start=best, solver="highs" if seed else "cbc"),
+    ):
         assert (result.status, result.value) == ("optimal", pytest.approx(optimum))
     assert dual_bound(problem) <= optimum + 1e-9
     assert sn.solve(problem, "lp-rounding").value <= 4 * optimum + 1e-9

@@ -22,7 +22,7 @@ def test_the_constant_of_the_thesis_and_ours():
     assert 36.4 < factor(1.52, 1.55, 0.361) <= 36.5
     problem = tiny.grid(3, 0.5)
     assert sn.solve(problem, "gathering").guarantee == pytest.approx(45.53, abs=0.01)
-    sparse = sn.solve(problem, "gathering", facility="mettu-plaxton")
+    sparse = sn.solve(problem, "gathering", subroutine="mettu-plaxton")
     assert sparse.guarantee == pytest.approx(83.42, abs=0.01)
 
 
@@ -31,7 +31,7 @@ def test_shortest_paths_are_poor_on_the_grid(m):
     problem = tiny.grid(m, 0.5)
     assert sn.solve(problem, "shortest-paths").value == pytest.approx(0.5 * m * m)
     for facility in ("myz", "mettu-plaxton"):
-        assert sn.solve(problem, "gathering", facility=facility).value <= 2 * m
+        assert sn.solve(problem, "gathering", subroutine=facility).value <= 2 * m
 
 
 def test_plans_and_bounds_enclose_the_optimum():
@@ -40,7 +40,7 @@ def test_plans_and_bounds_enclose_the_optimum():
         problem = tiny.problem_of(seed, 25, 40, 9)
         run, optimum = Run(problem), sn.solve(problem, "subset-dp").value
         for facility in ("myz", "mettu-plaxton"):
-            result = sn.solve(problem, "gathering", facility=facility)
+            result = sn.solve(problem, "gathering", subroutine=facility)
             assert optimum - 1e-9 <= result.value <= result.guarantee * optimum
             ratios.append(result.value / optimum)
         ascents = [ascent_bound(problem, run, overlap, 1.5) for overlap in (0.3, 2, 100)]
@@ -121,7 +121,7 @@ def test_nothing_to_pay(edges, clients):
 
 
 @pytest.mark.parametrize(
-    ("options", "fault"), [({"epsilon": 1}, "strictly between"), ({"facility": "jms"}, "myz")]
+    ("options", "fault"), [({"epsilon": 1}, "strictly between"), ({"subroutine": "jms"}, "myz")]
 )
 def test_bad_options(options, fault):
     with pytest.raises(sn.InputError, match=fault):

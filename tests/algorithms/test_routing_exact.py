@@ -30,7 +30,7 @@ def test_the_models_and_the_dp_match_enumeration(kind, seed):
     assert (exact.status, exact.value) == expected
     for formulation in ["cut", "flow"] if kind in LINEAR else ["flow"]:
         start = exact.plan if seed % 2 else None
-        result = sn.solve(problem, "mip", formulation=formulation, solver=solver, start=start)
+        result = sn.solve(problem, "mip", formulation=formulation, solver=solver, warm_start=start)
         assert (result.status, result.value) == expected
 
 

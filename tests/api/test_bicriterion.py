@@ -35,7 +35,7 @@ def problem(own_registry):
     @sn.method(Spending, "loose")
     def loose(problem, run, amounts=(6, 0), overrun=2, bound=-math.inf):
         run.prove(bound)
-        run.offer_bicriterion({"amounts": amounts}, guarantee=3, overrun=overrun)
+        run.offer_bicriterion({"amounts": amounts}, guarantee=3, overrun_guarantee=overrun)
 
     @sn.method(Spending, "exact")
     def exact(problem, run):

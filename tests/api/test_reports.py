@@ -79,7 +79,7 @@ def test_a_plan_that_breaks_limits_is_shown_as_such(tmp_path, own_registry):
     @sn.method(sn.Gathering, "loose")
     def loose(problem, run):
         plan = {"open": [0, 1], "assignment": [(0, 0), (1, 1)]}
-        run.offer_bicriterion(plan, guarantee=None, overrun=2)
+        run.offer_bicriterion(plan, guarantee=None, overrun_guarantee=2)
 
     result = sn.solve(sn.Gathering(sn.FacilityLocation([0, 0], [[1, 5], [5, 1]]), 2), "loose")
     assert "not feasible" in result.plot().get_suptitle()

@@ -72,7 +72,7 @@ def test_progress_shows_on_a_terminal_only(monkeypatch):
 
 def test_the_mip_takes_a_start():
     start = sn.solve(hub_example(), "wait-and-see")
-    assert sn.solve(hub_example(), "mip", start=start).value == 12.5
+    assert sn.solve(hub_example(), "mip", warm_start=start).value == 12.5
 
 
 def test_a_relaxation_holds_values_and_duals():

@@ -6,9 +6,12 @@ import json
 import tracemalloc
 import zipfile
 
+import networkx as nx
 import pytest
 
 import stochnet as sn
+from stochnet.problems.dependent_maybecast import MOST_LEVELS
+from stochnet.problems.multistage_steiner.outcomes import MOST_STAGES
 from support.samples import BARRIERS, GRAPHML, JSON, RESULTS, SAMPLES, SUITE
 
 ENTITIES = "".join(f'<!ENTITY a{i} "{f"&a{i - 1};" * 10}">' for i in range(1, 10))
@@ -57,7 +60,7 @@ def test_a_header_takes_no_memory_on_trust(refuse, name, old, new):
     ("name", "content", "message"),
     [
         ("json", '{"a": ' + "[" * 100_000, "nested too deeply"),
-        ("json", JSON.replace(" 3", "[" * 60 + "3" + "]" * 60), "nested too deeply"),
+        ("json", JSON.replace(" 3", "[" * 230 + "3" + "]" * 230), "nested too deeply"),
         ("json", JSON.replace("12", "9" * 5000), "thousands of digits"),
         ("plan", "[" * 100_000, "nested too deeply"),
         ("results", RESULTS + "[" * 100_000 + "\n", "line 4 is damaged"),
@@ -115,3 +118,17 @@ def test_an_object_in_place_of_a_barrier_id(save):
     data = {"format": "stochnet-instance", "version": 1, "kind": "barrier-removal"}
     with pytest.raises(sn.InputError, match="the downstream barrier of 'a' is not listed"):
         sn.read(save(json.dumps(data | {"barriers": [barrier]})))
+
+
+def test_the_deepest_trees_that_a_kind_takes_can_be_stored(tmp_path):
+    graph, branches, outcomes = nx.path_graph(2), [(0.9, 1)], [sn.Outcome(1, [1], 1)]
+    for _ in range(MOST_LEVELS - 1):
+        branches = [(0.9, branches)]
+    for _ in range(MOST_STAGES - 2):
+        outcomes = [sn.Outcome(1, (), 1, outcomes)]
+    for problem in (
+        sn.DependentMaybecast(graph, 0, branches, weight=None),
+        sn.MultistageSteiner(graph, 0, outcomes, weight=None),
+    ):
+        sn.write(problem, tmp_path / "deep.json")
+        assert sn.read(tmp_path / "deep.json") == problem

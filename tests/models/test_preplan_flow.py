@@ -82,7 +82,7 @@ def test_a_constraint_on_an_arc_is_kept():
 def test_commodities_share_capacity():
     """One unit is needed with chance 3/4, so buy it now; a second with chance 1/4, so wait."""
     coin = {0: 0.5, 1: 0.5}
-    result = sn.solve(two_commodities(sn.PreplanFlow.independent(coin, coin)))
+    result = sn.solve(two_commodities(sn.PreplanFlow.independent_scenarios(coin, coin)))
     assert result.value == pytest.approx(1 + 3 / 4)
 
 

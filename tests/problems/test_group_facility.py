@@ -34,9 +34,9 @@ def test_a_plan_pays_for_resources_served_and_for_weighted_copies():
     [
         ({"open": [3]}, "source 0 of resource 'a' is not open"),
         ({"open": [0, 0]}, "opened twice"),
-        ({"open": [1]}, "1 is not a facility"),
+        ({"open": [1]}, "there is no facility 1"),
         ({"sources": [["a", 0]]}, "resource 'b' does not reach client 2"),
-        ({"sources": [["c", 0]]}, "'c' is not a resource"),
+        ({"sources": [["c", 0]]}, "there is no resource 'c'"),
         ({"links": [["a", 0, 1, 1], *PLAN["links"][1:]]}, "carry only 2 of its 3 clients"),
         ({"links": [["a", 1, 0, 1], *PLAN["links"]]}, "listed twice"),
         ({"links": [["a", 0, 2, 1]]}, "no edge between 0 and 2"),
@@ -132,5 +132,5 @@ def test_the_check_agrees_with_the_displayed_constraints_when_a_moat_is_widened(
 
 def test_labels_give_the_indices_of_the_models():
     assert (path().facility_index(3), path().resource_index("b")) == (1, 1)
-    with pytest.raises(sn.InputError, match="1 is not a facility"):
+    with pytest.raises(sn.InputError, match="there is no facility 1"):
         path().facility_index(1)

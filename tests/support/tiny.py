@@ -116,7 +116,9 @@ def figure_3_1(demand, **options):
     graph = nx.DiGraph()
     arcs = [("s", "a", 1), ("a", "b", 1), ("b", "t", 1), ("s", "b", 3), ("a", "t", 3)]
     graph.add_weighted_edges_from(arcs, capacity=1)
-    return sn.PreplanFlow(graph, [("s", "t")], sn.PreplanFlow.independent(demand), 2, **options)
+    return sn.PreplanFlow(
+        graph, [("s", "t")], sn.PreplanFlow.independent_scenarios(demand), 2, **options
+    )
 
 
 def cover_case(seed, n=6):

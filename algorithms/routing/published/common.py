@@ -1,11 +1,14 @@
 """What the published routing methods share: their limits, and when their factors hold."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from stochnet.algorithms.overtime import overtime
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.watchdog import OutOfTime
 from stochnet.models.routing.reach import depots, stops_in_reach
 from stochnet.problems.routing import BudgetTree, RoutingProblem
 
@@ -30,7 +33,8 @@ def is_as_published(problem: RoutingProblem | BudgetTree, run: Run) -> bool:
     They need a metric on depots and prizes only, and that no way by other nodes is shorter.
     """
     stops = stops_in_reach(problem)
-    with watchdog(run):
+    fault: str | None = "there was no time to check the distances"
+    with suppress(OutOfTime), overtime(run):
         fault = problem.places.metric_fault([*depots(problem), *stops[problem.prize[stops] > 0]])
     if isinstance(problem, RoutingProblem) and problem.visit_time.any():
         fault = "the proofs know no visit times"
