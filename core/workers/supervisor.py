@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from numba.core.registry import cpu_target
 
 from stochnet.core import compiled
 from stochnet.core.workers.child import run_job
@@ -41,6 +42,8 @@ def main() -> None:
         with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
             outcomes.write(pickle.dumps("ready"))
             outcomes.flush()
+            if _FORKS:
+                _load_the_usual()
             while True:
                 private = [jobs.fileno(), outcomes.fileno()] if _FORKS else []
                 outcome, loaded = _supervise(pickle.load(jobs), parent, private)
@@ -116,6 +119,13 @@ def _cause_of_death(code: int | None) -> str:
     if code is not None and -code in list(signal.Signals):
         return f"the process was ended by {signal.Signals(-code).name}"
     return f"the process exited with the code {code}"
+
+
+def _load_the_usual() -> None:
+    """Load what nearly every job needs, or the first child would, and then this process again."""
+    with suppress(Exception):
+        importlib.import_module("stochnet.models.methods")
+        cpu_target.target_context.refresh()
 
 
 def _load(pickled: bytes) -> None:
