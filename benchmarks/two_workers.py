@@ -38,7 +38,7 @@ def on_a_cluster(problems, workers):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--instances", type=int, default=60)
+    parser.add_argument("--instances", type=int, default=200)
     problems = [sn.generate(KIND, "large", seed) for seed in range(parser.parse_args().instances)]
     timed(problems[:1])  # compiles the kernels, if that is still to be done
     plans = []
