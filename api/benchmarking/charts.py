@@ -27,7 +27,7 @@ def ratios(rows: Sequence[Row]) -> Figure | None:
     figure = new_figure(9, 1.3 + 0.36 * len(methods))
     near, far = figure.subplots(1, 2, sharey=True, width_ratios=[3, 2])
     chart(near, "ratio", title="Each run, and the mean (black)", grid="x")
-    chart(far, "factor", title="From 1 to the guarantee, with the worst ratio", grid="x")
+    chart(far, "factor", title="Worst ratio, and guarantee (bar)", grid="x")
     styles, jitter, widest = _styles(rows), np.random.default_rng(0), 2.0
     for line, (label, own) in enumerate(methods.items()):
         found, colour = [row.ratio or 1.0 for row in own], styles[label]["color"]
@@ -87,7 +87,7 @@ def times(rows: Sequence[Row]) -> Figure | None:
     for label, own in methods.items():
         colour, marker = styles[label]["color"], styles[label]["marker"]
         axes.plot([], [], color=colour, marker=marker, ls="", label=plain(label, 32))
-        faces = ["none" if (r.seconds or 0) >= (r.time_limit or math.inf) else colour for r in own]
+        faces = ["w" if (r.seconds or 0) >= (r.time_limit or math.inf) else colour for r in own]
         seconds = [max(row.seconds or 0.0, _QUICKEST) for row in own]
         sizes = [row.size for row in own]
         axes.scatter(
@@ -190,7 +190,7 @@ def _stretched_near_one(axes: Any, ratios: Sequence[float]) -> None:
         "function",
         functions=(lambda x: np.arcsinh((x - 1) / unit), lambda y: 1 + unit * np.sinh(y)),
     )
-    steps = [step * 10.0**power for power in range(-4, 7) for step in (1, 5)[: 1 + (high < 12)]]
+    steps = [step * 10.0**power for power in range(-4, 7) for step in (1, 3)[: 1 + (high < 12)]]
     ticks = [1.0, *(1 + step for step in steps if unit <= step <= high - 1)]
     axes.set_xticks(ticks, [f"{tick:.7g}" for tick in ticks])
     axes.set_xlim(low - unit / 3, 1 + (high - 1) * 1.15)
