@@ -7,7 +7,7 @@ from stochnet.core.errors import InputError
 from stochnet.core.problem import Problem
 from stochnet.instances.text import PathLike, replacing
 from stochnet.models.formulation import find_formulation
-from stochnet.models.user_models import hand_out, origin_of
+from stochnet.models.user_models import hand_out, origin_of, write_model
 from stochnet.solving import check_problem
 
 
@@ -33,5 +33,5 @@ def export(problem: Problem, path: PathLike, formulation: str | None = None) -> 
         raise InputError(f"the {chosen.name} model has too many constraints to list in a file")
     with replacing(path) as scratch:
         written = scratch.with_suffix(suffix)  # Pyomo goes by the suffix, in lower case
-        built.write(str(written), io_options={"symbolic_solver_labels": True})
+        write_model(built, str(written))
         written.replace(scratch)

@@ -1,11 +1,13 @@
 """Models in users' hands: where one came from, what was changed, and how a plan fares in it."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
@@ -66,6 +68,12 @@ def origin_of(model: Any, problem: Problem) -> Origin:
     if origin.problem != problem:
         raise InputError("the model was built for another problem")
     return origin
+
+
+def write_model(model: Any, path: str) -> None:
+    # Pyomo warns of a model in which nothing has a cost, and then writes it correctly.
+    with LoggingIntercept(module="pyomo.core", level=logging.ERROR):
+        model.write(path, io_options={"symbolic_solver_labels": True})
 
 
 def fill_unused(model: Any) -> None:

@@ -92,6 +92,15 @@ def exported(problem, path):
     return highs
 
 
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_a_model_without_costs_is_exported_quietly(suffix, tmp_path, caplog):
+    graph = nx.Graph([(0, 1, {"weight": 0}), (1, 2, {"weight": 0})])
+    highs = exported(sn.Steiner(graph, [0, 2]), tmp_path / f"model.{suffix}")
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    assert (highs.getObjectiveValue(), caplog.messages) == (0, [])
+
+
 def contents(highs):
     """Every figure of a model, by name, since the two formats order the columns differently."""
     lp = highs.getLp()
