@@ -1,20 +1,28 @@
 """The clock behind time limits and timings. It stands still while kernels compile."""
 
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
+
+
+class _Pauses(NamedTuple):
+    depth: int = 0
+    since: float = 0.0
+    total: float = 0.0
 
 
 class Clock:
-    """Wall time less the time spent in pauses, which may nest."""
+    """Wall time less the time spent in pauses, which may nest, or overlap in several threads."""
 
     def __init__(self) -> None:
-        self._depth = 0
-        self._paused_at = 0.0
-        self._paused_for = 0.0
+        self._pauses = _Pauses()  # replaced as a whole, so that reading needs no lock
+        self._changing = threading.Lock()
 
     def now(self) -> float:
-        return (self._paused_at if self._depth else time.perf_counter()) - self._paused_for
+        depth, since, total = self._pauses
+        return (since if depth else time.perf_counter()) - total
 
     @property
     def paused(self) -> float:
@@ -30,14 +38,17 @@ class Clock:
             self.resume()
 
     def pause(self) -> None:
-        if not self._depth:
-            self._paused_at = time.perf_counter()
-        self._depth += 1
+        with self._changing:
+            depth, since, total = self._pauses
+            self._pauses = _Pauses(depth + 1, since if depth else time.perf_counter(), total)
 
     def resume(self) -> None:
-        if self._depth == 1:
-            self._paused_for += time.perf_counter() - self._paused_at
-        self._depth -= 1
+        with self._changing:
+            depth, since, total = self._pauses
+            if depth == 1:
+                total += time.perf_counter() - since
+            # A listener that is added while another thread compiles hears only the end.
+            self._pauses = _Pauses(max(depth - 1, 0), since, total)
 
     def __reduce__(self) -> str:
         """Code that is sent to a worker must read that process's clock, not a copy of this one."""

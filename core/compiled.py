@@ -10,7 +10,8 @@ from numba.extending import register_jitable
 
 from stochnet.core import numba_patch
 from stochnet.core.clock import CLOCK
-from stochnet.core.kernel_cache import caching
+from stochnet.core.fingerprints import OPTIONS
+from stochnet.core.kernel_cache import KernelCache
 from stochnet.core.registry import is_built_in
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -22,16 +23,16 @@ _kernels: dict[str, Any] = {}
 
 def kernel(function: F) -> F:
     """Compile `function` with numba on its first call, and keep the machine code on disk."""
-    with caching() as can_keep:
-        dispatcher = numba.njit(cache=can_keep, nogil=True, no_cfunc_wrapper=True)(function)
+    OPTIONS[function] = {"nogil": True, "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**OPTIONS[function])(function)
+    dispatcher._cache = KernelCache(function)
     _kernels[f"{function.__module__}.{function.__qualname__}"] = dispatcher
     return cast(F, dispatcher)
 
 
 def subroutine(function: F) -> F:
     """Let kernels call `function`. It compiles faster than a kernel, and stays plain Python."""
-    lean = register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
-    return cast(F, lean(function))
+    return _for_kernels(function)
 
 
 def in_place(function: F) -> F:
@@ -39,10 +40,13 @@ def in_place(function: F) -> F:
 
     Counting them is most of the work in a small function that is passed tuples of arrays.
     """
-    lean = register_jitable(
-        no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False
-    )
-    return cast(F, lean(function))
+    return _for_kernels(function, _nrt=False)
+
+
+def _for_kernels(function: F, **options: Any) -> F:
+    lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    OPTIONS[function] = lean | options
+    return cast(F, register_jitable(**OPTIONS[function])(function))
 
 
 def overloads() -> list[Overload]:
