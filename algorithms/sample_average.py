@@ -17,7 +17,7 @@ import numpy as np
 from stochnet.core.errors import InputError, TooLargeError
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
-from stochnet.core.sampling import Estimate
+from stochnet.core.sampling import Estimate, hardly_vary
 from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.core.workers import Job, Workers, pack
 from stochnet.problems import checks
@@ -30,6 +30,8 @@ _SOLVING_SHARE = 0.7
 _WAITING_SHARE = 0.85
 """Workers need longer, to start and to send their plans."""
 _POLL_SECONDS = 0.05
+_TRUSTED_OUTCOMES = 250
+"""Fewer are drawn only where each is large. If they vary, they count as this many."""
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,7 @@ def sample_average(
         run.interrupt()
 
     bounds = takewhile(lambda bound: bound is not None, (one.bound for one in candidates))
-    report_statistical_bound(run, np.array(list(bounds), dtype=np.float64), confidence)
+    report_statistical_bound(run, np.array(list(bounds), dtype=np.float64), confidence, samples)
     plans = [one.plan for one in candidates if one.plan is not None] + list(rivals)
     if plans:
         run.offer(best_of(problem, run, plans, choosing_seed))
@@ -169,8 +171,14 @@ def check_confidence(confidence: Any) -> float:
     return number
 
 
-def report_statistical_bound(run: Run, bounds: Any, confidence: float = 0.95) -> None:
-    """Report a one-sided Student limit, given independent figures whose mean bounds the optimum."""
+def report_statistical_bound(
+    run: Run, bounds: Any, confidence: float = 0.95, samples: int = 1
+) -> None:
+    """Report a one-sided Student limit, given independent figures whose mean bounds the optimum.
+
+    Each figure rests on `samples` outcomes. To miss a costly outcome only weakens a lower bound,
+    but to miss a cheap one would break it. So the margin allows for one that costs nothing.
+    """
     from scipy.special import stdtrit
 
     if len(bounds) < 2:
@@ -178,7 +186,14 @@ def report_statistical_bound(run: Run, bounds: Any, confidence: float = 0.95) ->
         return
     mean, stderr, count = Estimate.of(bounds)
     margin = float(stdtrit(count - 1, confidence)) * (stderr or 0.0)
-    limit = mean - margin if run.problem.sense == "min" else mean + margin
+    drawn = count * samples
+    if not hardly_vary(bounds):
+        drawn = max(drawn, _TRUSTED_OUTCOMES)
+    margin = max(margin, abs(mean) * (1 - (1 - confidence) ** (1 / drawn)))
+    if run.problem.sense == "min":
+        limit = max(mean - margin, 0.0 if min(bounds) >= 0 else -math.inf)
+    else:
+        limit = mean + margin
     run.details |= {"statistical_bound": limit, "confidence": confidence}
     run.note(
         f"the statistical bound {limit:.6g} is not certain: it holds with about "

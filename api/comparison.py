@@ -138,6 +138,9 @@ class Comparison(Sequence[Result]):
         amount = f"{format_number(saved)} ({saved / waiting:.1%})"
         if any(result.stderr is not None for result in self.results):
             amount = f"an estimated {saved:.4g} ({saved / waiting:.1%})"
+            errors = {r.value: r.stderr or 0.0 for r in self.results}
+            if 0 < saved < 2 * math.hypot(errors[waiting], errors[best]):
+                amount += ", which is within the sampling error,"
         return [f"Planning ahead saves {amount} over wait-and-see."]
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochnet.core import importance
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import TooLargeError
 
@@ -13,6 +14,9 @@ MOST_OUTCOMES = 4096
 EVALUATION_SAMPLES = 2000
 
 _BATCH_CELLS = 1 << 21
+_UNSEEN = 2
+"""An error allows for this many draws of an outcome that never came."""
+_FEW = 10
 
 
 class Estimate(NamedTuple):
@@ -23,14 +27,34 @@ class Estimate(NamedTuple):
     samples: int = 0
 
     @classmethod
-    def of(cls, costs: Floats) -> "Estimate":
-        """Return the mean of two or more independent draws."""
+    def of(cls, costs: Floats, weights: Floats | None = None) -> "Estimate":
+        """Return the mean of two or more independent draws, with importance `weights` if any."""
         count = len(costs)
-        return cls(float(np.mean(costs)), float(np.std(costs, ddof=1)) / math.sqrt(count), count)
+        if weights is None:
+            spread = float(np.std(costs, ddof=1))
+            return cls(float(np.mean(costs)), spread / math.sqrt(count), count)
+        mean = float(np.average(costs, weights=weights))
+        spread = math.hypot(*(weights / weights.mean() * (costs - mean))) / math.sqrt(count - 1)
+        return cls(mean, spread / math.sqrt(count), count)
+
+    def allowing_for(self, surprise: float) -> "Estimate":
+        """Keep the error wide enough for an undrawn outcome that moves the cost by `surprise`.
+
+        One that is likely enough to matter by k such errors is missed with a chance of exp(−2k).
+        """
+        if self.stderr is None:
+            return self
+        return self._replace(stderr=max(self.stderr, _UNSEEN * surprise / self.samples))
 
     def plus(self, certain: float) -> "Estimate":
         """Add a cost that does not depend on the outcome, such as the first stage's."""
         return self._replace(value=self.value + float(certain))
+
+
+def hardly_vary(costs: Floats) -> bool:
+    """Whether so few draws differ from the rest that their variance says little."""
+    usual = np.isclose(costs, np.median(costs), rtol=1e-9, atol=0.0)
+    return int(np.count_nonzero(~usual)) < min(_FEW, len(costs) / 2)
 
 
 def evaluation_rng() -> np.random.Generator:
@@ -44,6 +68,7 @@ class Independent:
     def __init__(self, chances: Floats) -> None:
         self.chances = chances
         self.uncertain = np.flatnonzero((chances > 0) & (chances < 1))
+        self._batch = max(1, _BATCH_CELLS // max(1, len(chances)))
 
     def are_few(self, most: int = MOST_OUTCOMES) -> bool:
         """Whether there are at most `most` outcomes."""
@@ -69,9 +94,8 @@ class Independent:
 
     def batches(self, rng: np.random.Generator, count: int) -> Iterator[Mask]:
         """As `draw`, a few megabytes at a time."""
-        step = max(1, _BATCH_CELLS // max(1, len(self.chances)))
-        for done in range(0, count, step):
-            yield self.draw(rng, min(step, count - done))
+        for done in range(0, count, self._batch):
+            yield self.draw(rng, min(self._batch, count - done))
 
     def expectation(
         self,
@@ -80,16 +104,41 @@ class Independent:
         *,
         most: int = MOST_OUTCOMES,
         samples: int = EVALUATION_SAMPLES,
+        alone: Floats | None = None,
     ) -> Estimate:
         """Return the mean of ``costs(rows of outcomes)``; exact if there are at most `most`.
 
-        Otherwise the samples come from `rng`, by default the evaluation stream.
+        Otherwise the samples come from `rng`, by default the evaluation stream, and rare things
+        are drawn more often than their due. `alone` is what each thing costs if no other turns up;
+        together they must cost no more than a small multiple of the sum.
         """
         if self.are_few(most):
             probabilities, masks = self.outcomes(most)
             return Estimate(math.fsum(probabilities * costs(masks)))
-        batches = self.batches(rng or evaluation_rng(), samples)
-        return Estimate.of(np.concatenate([costs(masks) for masks in batches]))
+        if alone is not None and not alone.any():
+            return Estimate(0.0)
+        found, weights = self._sample(costs, rng or evaluation_rng(), samples, alone)
+        estimate = Estimate.of(found, weights)
+        # Every thing is seen, but the outcome in which many are absent at once may not be.
+        # Fewer samples are taken only of large outcomes, where that is all the less likely.
+        share = 1.0 if hardly_vary(found) else samples / EVALUATION_SAMPLES
+        return estimate.allowing_for(share * estimate.value)
+
+    def _sample(
+        self,
+        costs: Callable[[Mask], Floats],
+        rng: np.random.Generator,
+        count: int,
+        alone: Floats | None,
+    ) -> tuple[Floats, Floats | None]:
+        """Return the costs of drawn outcomes, and their weights unless those are equal."""
+        law = [np.column_stack([self.chances, 1 - self.chances])]
+        effects = np.ones(len(self.chances)) if alone is None else alone
+        if not (proposals := importance.boosted(law, [effects[:, None]], count)):
+            return np.concatenate([costs(masks) for masks in self.batches(rng, count)]), None
+        batches = importance.weighted_batches(law, proposals, rng, count, self._batch)
+        found, weights = zip(*((costs(states == 0), w) for [states], w in batches), strict=True)
+        return np.concatenate(found), np.concatenate(weights)
 
 
 def merged(masks: Mask) -> tuple[Floats, Mask]:

@@ -1,6 +1,7 @@
 """Each row against all the others on its instance: its ratio, and what contradicts it."""
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from stochnet.core.result import OPTIMALITY_GAP, format_number, ratio_to
 
 _TOLERANCE = 10 * OPTIMALITY_GAP
 _STANDARD_ERRORS = 5
-"""How far a sampled value may pass a bound. By chance it goes further once in 3 million times."""
+"""How far a sampled value may pass a bound. A normal error is larger once in 3 million times."""
 
 
 class _Figure(NamedTuple):
@@ -59,7 +60,9 @@ class _Evidence:
 
     def _value(self, row: Row, value: float) -> _Figure:
         words = f"the value {format_number(value)} of {_who(row)}"
-        return _Figure(self.sign * value, _STANDARD_ERRORS * (row.stderr or 0.0), words)
+        # A sample that never varied, as a user's own kind may report, has no known error.
+        error = math.inf if row.stderr == 0 else row.stderr or 0.0
+        return _Figure(self.sign * value, _STANDARD_ERRORS * error, words)
 
     def _bound(self, row: Row, bound: float) -> _Figure:
         return _Figure(self.sign * bound, 0.0, f"the bound {format_number(bound)} of {_who(row)}")

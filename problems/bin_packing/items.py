@@ -1,12 +1,14 @@
 """The three ways to say which items turn up. An outcome is a row of sizes; 0 is no item."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from stochnet.core import importance
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import InputError, located
 from stochnet.core.sampling import MOST_OUTCOMES
@@ -39,10 +41,12 @@ class IndependentItems:
                 shares[units] = shares.get(units, 0.0) + present * share / total
             sizes, chances = zip(*((s, p) for s, p in shares.items() if p > 0), strict=True)
             self.choices.append((np.array(sizes, dtype=np.int64), np.array(chances)))
+        self.law: importance.Law = []
         self._groups = []  # items with equally many choices are drawn together
         for count in sorted({len(sizes) for sizes, _ in self.choices}):
             group = [choice for choice in self.choices if len(choice[0]) == count]
             table, weights = map(np.array, zip(*group, strict=True))
+            self.law.append(weights)
             self._groups.append((table, weights.cumsum(axis=1)[:, :-1]))
 
     def draw(self, rng: np.random.Generator, count: int) -> Ints:
@@ -54,6 +58,24 @@ class IndependentItems:
                 drawn = np.where(chance >= limits[:, level], sizes[:, level + 1], drawn)
             columns.append(drawn)
         return np.hstack(columns)
+
+    def towards_overflow(self, samples: int, rarest: float) -> list[importance.Law]:
+        """Return proposals that favour rare sizes, and large totals down to the chance `rarest`."""
+        loads = [sizes.astype(np.float64) for sizes, _ in self._groups]
+        alike = [np.ones_like(load) for load in loads]  # any item may tip a bin over
+        rare = (importance.boosted(self.law, alike, samples, extra) for extra in (1, 3))
+        return [*chain.from_iterable(rare), *importance.tilted(self.law, loads, rarest)]
+
+    def weighted_batches(
+        self, proposals: list[importance.Law], rng: np.random.Generator, count: int, batch: int
+    ) -> Iterator[tuple[Ints, Floats]]:
+        """Yield outcomes that are drawn with the help of `proposals`, and their weights."""
+        for states, weights in importance.weighted_batches(self.law, proposals, rng, count, batch):
+            tables = zip(self._groups, states, strict=True)
+            yield (
+                np.hstack([sizes[np.arange(len(sizes)), at] for (sizes, _), at in tables]),
+                weights,
+            )
 
     def listed(self) -> tuple[Floats, Ints] | None:
         counts = [len(sizes) for sizes, _ in self.choices]

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from stochnet.core import importance
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import InputError, PlanError, TooLargeError, located, unknown_name
 from stochnet.core.jsonable import check_keys
@@ -25,6 +26,8 @@ Bins = list[list[int]]
 _BATCH_CELLS = 1 << 17
 _EVALUATION_CELLS = 2_000_000
 _FEWEST_SAMPLES = 20
+_DEAR = 20
+_NEGLIGIBLE_COST = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,16 @@ class BinPackingPlan:
 def samples_to_value(n_items: int) -> int:
     """Return how many outcomes value a plan: fewer if they are large, and so vary less."""
     return min(EVALUATION_SAMPLES, max(_FEWEST_SAMPLES, _EVALUATION_CELLS // max(1, n_items)))
+
+
+def _unseen_bins(counts: Ints, weights: Floats | None, bought: int) -> float:
+    """Return how many bins an outcome lies beyond those drawn, times the weight it would have."""
+    beyond = max(1.0, float(np.std(counts)) / 3)  # as in the tail of a normal law
+    if weights is None:
+        return beyond
+    fuller = weights[counts == counts.max()].min()
+    emptier = weights[counts == counts.min()].mean() if counts.min() > bought else 0.0
+    return beyond * float(max(fuller, emptier))
 
 
 class PreplanBinPacking(FrozenProblem):
@@ -113,16 +126,41 @@ class PreplanBinPacking(FrozenProblem):
         plan = self.as_plan(plan)
         bins_used = self.bin_counter(plan)
 
-        def costs(rows: Ints) -> Floats:
-            return self.inflation * np.maximum(bins_used(rows) - float(plan.bins), 0)
+        def costs(counts: Ints) -> Floats:
+            return self.inflation * np.maximum(counts - float(plan.bins), 0)
 
         if self.listed is not None:
-            return Estimate(plan.bins + math.fsum(self.listed[0] * costs(self.listed[1])))
-        found = [costs(rows) for rows in self.valuing_batches(rng)]
-        return Estimate.of(np.concatenate(found)).plus(plan.bins)
+            probabilities, rows = self.listed
+            return Estimate(plan.bins + math.fsum(probabilities * costs(bins_used(rows))))
+        if isinstance(self.items, IndependentItems) and plan.bins >= len(self.items.choices):
+            return Estimate(float(plan.bins))
+        counts, weights = self._sampled_counts(bins_used, rng or evaluation_rng())
+        surprise = self.inflation * _unseen_bins(counts, weights, plan.bins)
+        return Estimate.of(costs(counts), weights).allowing_for(surprise).plus(plan.bins)
+
+    def _sampled_counts(
+        self, bins_used: Callable[[Ints], Ints], rng: np.random.Generator
+    ) -> tuple[Ints, Floats | None]:
+        """Return the bins used in drawn outcomes, and their weights unless those are equal."""
+        if not (isinstance(self.items, IndependentItems) and self._proposals):
+            return np.concatenate([bins_used(rows) for rows in self.valuing_batches(rng)]), None
+        width = len(self.items.choices)
+        batches = self.items.weighted_batches(
+            self._proposals, rng, samples_to_value(width), max(1, _BATCH_CELLS // width)
+        )
+        counts, weights = zip(*((bins_used(decreasing(r)), w) for r, w in batches), strict=True)
+        return np.concatenate(counts), np.concatenate(weights)
+
+    @cached_property
+    def _proposals(self) -> list[importance.Law]:
+        """Other chances to draw with, where bins are so dear that a rare overflow matters."""
+        if not isinstance(self.items, IndependentItems) or self.inflation <= _DEAR:
+            return []
+        samples = samples_to_value(len(self.items.choices))
+        return self.items.towards_overflow(samples, _NEGLIGIBLE_COST / self.inflation)
 
     def valuing_batches(self, rng: np.random.Generator | None = None) -> Iterator[Ints]:
-        """Draw the outcomes on which a plan is valued."""
+        """Draw as many outcomes as value a plan, with their true chances."""
         drawn = 0
         for rows in self.batches(rng or evaluation_rng(), EVALUATION_SAMPLES):
             yield rows

@@ -17,7 +17,7 @@ from stochnet.core.errors import (
     located,
 )
 from stochnet.core.jsonable import check_keys
-from stochnet.core.sampling import Estimate, evaluation_rng
+from stochnet.core.sampling import Estimate, evaluation_rng, hardly_vary
 from stochnet.problems import checks
 from stochnet.problems.multistage_steiner.outcomes import (
     MOST_OUTCOMES,
@@ -194,7 +194,20 @@ class MultistageSteiner(NetworkProblem):
             terminals = network.nodes.numbers(needed, "terminal")
             if apart := network.cut_off(owned, self.root_number, terminals, pieces):
                 raise self._unjoined(f"sample {i + 1}", apart)
-        return Estimate.of(totals)
+        return Estimate.of(totals).allowing_for(self._surprise(first, hardly_vary(totals)))
+
+    def _surprise(self, first_stage: list[int], every_node: bool) -> float:
+        """Return what it costs at the highest prices to join the farthest node, or every node."""
+        from stochnet.core.graphs.arrays import per_arc
+        from stochnet.core.graphs.paths import shortest_paths
+
+        graph, cost = self.network.graph, self.network.cost.copy()
+        cost[first_stage] = 0.0
+        distance, via = shortest_paths(graph, per_arc(cost), graph.node_mask([self.root_number]))
+        joined = via >= 0
+        today = cost[via[joined] >> 1].sum() if every_node else distance[joined].max(initial=0.0)
+        factors = [self.future.max_inflation] * (self.stages - 1)
+        return float(today) * min(max(factors[0], math.prod(factors)), checks.LARGEST_NUMBER)
 
     def _unjoined(self, place: str, apart: list[Hashable]) -> PlanError:
         return PlanError(

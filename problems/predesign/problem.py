@@ -90,7 +90,11 @@ class SteinerPredesign(NetworkProblem):
         else:
             policy = recourse.NearestFirst(graph, prices, root, clients)
             later = self.activity.expectation(
-                lambda active: policy.serve(active)[0], rng, most=self.samples, samples=self.samples
+                lambda active: policy.serve(active)[0],
+                rng,
+                most=self.samples,
+                samples=self.samples,
+                alone=policy.distances,
             )
         return later.plus(math.fsum(self.network.cost[now]))
 

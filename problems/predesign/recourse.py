@@ -80,6 +80,8 @@ class NearestFirst:
     def __init__(self, graph: Graph, prices: Floats, root: int, clients: Ints) -> None:
         distance, via = shortest_paths(graph, per_arc(prices), graph.node_mask([root]))
         self._setting = (graph, prices, distance, via, np.array(clients))
+        self.distances: Floats = distance[clients]
+        """What each client costs if it alone is active."""
 
     def serve(self, active: Mask) -> tuple[Floats, Ints]:
         """Return what each row of `active` costs, and how many rows use each edge."""

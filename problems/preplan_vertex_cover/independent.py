@@ -73,11 +73,14 @@ class IndependentCover(PricedNodes, variant=True):
             later = Estimate(math.fsum(part.value for part in parts))
         else:  # every edge is drawn, so that all plans meet the same outcomes
             count = min(_SAMPLING_WORK // len(self.ends), EVALUATION_SAMPLES)
+            alone = np.zeros(len(self.ends))
+            alone[left] = self.inflation * self.cost[self.ends[left]].min(axis=1)
             later = Independent(self.probabilities).expectation(
                 lambda active: self.later_costs(left, active[:, left]),
                 rng,
                 most=1,
                 samples=max(count, _FEWEST_SAMPLES),
+                alone=alone,
             )
         return later.plus(math.fsum(self.cost[now]))
 
