@@ -1,6 +1,8 @@
 """What every problem on an undirected network offers."""
 
+import copy
 from collections.abc import Hashable
+from typing import Any, Self
 
 from stochnet.core.errors import TooLargeError
 from stochnet.core.problem import FrozenProblem
@@ -31,6 +33,25 @@ class NetworkProblem(FrozenProblem):
 
     def _summary(self, rest: str) -> str:
         return f"<{self.kind}: {len(self.nodes)} nodes, {len(self.edges)} edges, {rest}>"
+
+
+class OffsetProblem(NetworkProblem):
+    """A problem in which every plan costs `offset` more, as after a presolver has fixed edges."""
+
+    offset: float = 0.0
+
+    def without_offset(self) -> Self:
+        if not self.offset:
+            return self
+        bare = copy.copy(self)
+        vars(bare)["offset"] = 0.0
+        return bare
+
+    def describe(self, plan: Any) -> dict[str, float]:
+        return self._offset_if_any()
+
+    def _offset_if_any(self) -> dict[str, float]:
+        return {"offset": self.offset} if self.offset else {}
 
 
 def check_table(rows: int, what: str, network: Network, remedy: str) -> None:

@@ -13,7 +13,7 @@ from stochnet.core.errors import InputError, PlanError, listing
 from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
-from stochnet.problems.network_problem import NetworkProblem
+from stochnet.problems.network_problem import OffsetProblem
 from stochnet.problems.set_functions import IndexedAdditive, as_set_function
 
 
@@ -23,12 +23,12 @@ class PrizeSteinerPlan:
     """Without edges, the tree is the root or, if there is none, the best single node."""
 
 
-class PrizeCollectingSteiner(NetworkProblem):
+class PrizeCollectingSteiner(OffsetProblem):
     """Find a tree that minimises its edge costs plus the penalty for the nodes that it leaves out.
 
     `prizes` maps nodes to what leaving each out costs, or names a node attribute of the networkx
     `graph`; other nodes have no prize. Or `penalty` is a monotone submodular function of the set
-    left out. The tree must hold `root`, if one is given.
+    left out. The tree must hold `root`, if one is given. `offset` is added to every plan's cost.
     """
 
     kind = "prize-collecting-steiner"
@@ -42,7 +42,9 @@ class PrizeCollectingSteiner(NetworkProblem):
         *,
         penalty: Any = None,
         weight: str | None = "weight",
+        offset: float = 0.0,
     ) -> None:
+        self.offset = checks.non_negative(offset, "the offset")
         self.network = Network.of(graph, weight)
         if not self.nodes:
             raise InputError("the graph has no nodes")
@@ -99,12 +101,13 @@ class PrizeCollectingSteiner(NetworkProblem):
 
     def evaluate(self, plan: PrizeSteinerPlan | Mapping[str, Any]) -> float:
         edges, nodes = self._parts(plan)
-        return math.fsum(self.network.cost[edges]) + self._penalty_outside(nodes)
+        return math.fsum(self.network.cost[edges]) + self._penalty_outside(nodes) + self.offset
 
     def describe(self, plan: PrizeSteinerPlan) -> dict[str, float]:
         edges, nodes = self._parts(plan)
         cost = math.fsum(self.network.cost[edges])
-        return {"edge_cost": cost, "penalty": self._penalty_outside(nodes), "nodes": len(nodes)}
+        parts = {"edge_cost": cost, "penalty": self._penalty_outside(nodes), "nodes": len(nodes)}
+        return parts | self._offset_if_any()
 
     def _parts(self, plan: Any) -> tuple[list[int], Ints]:
         """Return the numbers of a plan's edges and nodes, if they are connected."""
@@ -134,6 +137,7 @@ class PrizeCollectingSteiner(NetworkProblem):
 
     def to_json(self) -> dict[str, Any]:
         data = self.network.to_json() | ({} if self.root is None else {"root": self.root})
+        data |= self._offset_if_any()
         if self.penalty is not None:
             return data | {"penalty": self.penalty.to_json()}
         pairs = zip(self.nodes, self.prize.tolist(), strict=True)
@@ -141,9 +145,15 @@ class PrizeCollectingSteiner(NetworkProblem):
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        check_keys(data, ["edges"], ["nodes", "prizes", "penalty", "root"])
+        check_keys(data, ["edges"], ["nodes", "prizes", "penalty", "root", "offset"])
         prizes = checks.by_label(data["prizes"], "prize") if "prizes" in data else None
-        return cls(Network.from_json(data), prizes, data.get("root"), penalty=data.get("penalty"))
+        return cls(
+            Network.from_json(data),
+            prizes,
+            data.get("root"),
+            penalty=data.get("penalty"),
+            offset=data.get("offset", 0.0),
+        )
 
     def __repr__(self) -> str:
         rooted = "unrooted" if self.root is None else f"root {self.root!r}"

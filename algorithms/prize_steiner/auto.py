@@ -4,6 +4,7 @@ import contextlib
 
 import numpy as np
 
+from stochnet.algorithms.offset import without_offset
 from stochnet.algorithms.prize_steiner.primal_dual import iterated_primal_dual
 from stochnet.algorithms.prize_steiner.search import Search
 from stochnet.algorithms.prize_steiner.trees import Prizes
@@ -21,6 +22,7 @@ _PRIMAL_DUAL_SHARE = 0.25
 
 
 @method(PrizeCollectingSteiner, "auto")
+@without_offset
 def auto(problem: PrizeCollectingSteiner, run: Run) -> None:
     """Moats, strong pruning and local search, within a branch and bound on dual ascent.
 

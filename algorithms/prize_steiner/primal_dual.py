@@ -2,6 +2,7 @@
 
 import math
 
+from stochnet.algorithms.offset import without_offset
 from stochnet.algorithms.prize_steiner.moats import grow_moats
 from stochnet.algorithms.prize_steiner.tight_sets import grow_until_tight
 from stochnet.core.registry import method
@@ -11,6 +12,7 @@ from stochnet.problems.prize_steiner import PrizeCollectingSteiner, PrizeSteiner
 
 
 @method(PrizeCollectingSteiner, "goemans-williamson")
+@without_offset
 def goemans_williamson(problem: PrizeCollectingSteiner, run: Run) -> None:
     """Moat growing and pruning: within 2 of its dual bound for additive prizes, and else within 3.
 
@@ -29,6 +31,7 @@ def goemans_williamson(problem: PrizeCollectingSteiner, run: Run) -> None:
 
 
 @method(PrizeCollectingSteiner, "iterated-primal-dual")
+@without_offset
 def iterated_primal_dual(problem: PrizeCollectingSteiner, run: Run) -> None:
     """Grow moats again with the tight set paid for, until none is tight: within 2 of the optimum.
 

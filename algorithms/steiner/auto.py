@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.offset import without_offset
 from stochnet.algorithms.steiner.branching import TreeSearch, cutoff
 from stochnet.algorithms.steiner.construction import grow_tree
 from stochnet.algorithms.steiner.dual_ascent import arc_penalties, dual_ascent
@@ -27,6 +28,7 @@ _NODES_PER_ROUND = 4
 
 
 @method(Steiner, "auto")
+@without_offset
 def auto(problem: Steiner, run: Run) -> None:
     """Shortest paths, local search and dual ascent, then the cut MIP on what is left.
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stochnet.algorithms.offset import without_offset
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.paths import shortest_paths
@@ -12,6 +13,7 @@ from stochnet.problems.steiner import Steiner, SteinerPlan
 
 
 @method(Steiner, "primal-dual")
+@without_offset
 def primal_dual(problem: Steiner, run: Run) -> SteinerPlan:
     """Moat growing: a tree that costs at most twice its dual bound, in O(m log n) time."""
     network = problem.network
@@ -49,7 +51,8 @@ def nearest_terminal_tree(graph: Graph, cost: Floats, is_terminal: Mask) -> tupl
 def _meetings(graph: Graph, cost: Floats, is_terminal: Mask) -> tuple[Ints, Ints, Ints, Floats]:
     """Return each node's arc and moat, the edges where moats merge, and each edge's time."""
     distance, via = shortest_paths(graph, per_arc(cost), is_terminal)
-    moat = np.where(via < 0, np.arange(graph.n_nodes), graph.head[via ^ 1])
+    moat = np.arange(graph.n_nodes)
+    moat[via >= 0] = graph.head[via[via >= 0] ^ 1]
     while not np.array_equal(moat[moat], moat):
         moat = moat[moat]
 
