@@ -12,10 +12,11 @@ from stochnet.core.errors import InputError, TooLargeError, listing, located, un
 from stochnet.core.problem import Problem, with_notes
 from stochnet.core.run import check_seed
 from stochnet.instances import catalogue, notes
-from stochnet.instances.catalogue import Format, Size, Source
+from stochnet.instances.catalogue import AmbiguousFormatError, Format, Size, Source
 from stochnet.instances.tables import first_rows
 from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.instances.text import protect
+from stochnet.problems.network_problem import OffsetProblem
 
 
 def read(path: Any, *, format: str | None = None, kind: str | None = None, **flags: Any) -> Any:
@@ -62,7 +63,7 @@ def _detected(source: Source, flags: dict[str, Any]) -> Format:
             shown = take_keywords({"flags": flags}, candidate.recognises)
             if candidate.recognises(source, **shown):
                 return candidate
-        except TooLargeError:
+        except (TooLargeError, AmbiguousFormatError):
             raise
         except InputError as error:  # a workbook is not text, but a later format may take it
             failure = error
@@ -94,8 +95,19 @@ def _read(format: Format, source: Any, kind: str | None, flags: dict[str, Any]) 
         if kind not in recasts:
             also = f"; it can also serve as {listing(recasts)}" if recasts else ""
             raise InputError(f"the file holds a {problem.kind} problem, not a {kind} one{also}")
+        _warn_of_offset(problem, kind)
         problem = recasts[kind](problem, **take_keywords(flags, recasts[kind]))
     return adjusted(problem, flags)
+
+
+def _warn_of_offset(problem: Problem, kind: str) -> None:
+    """The fixed edges are gone, so nothing tells when or how often another kind would use them."""
+    if isinstance(problem, OffsetProblem) and problem.offset:
+        notes.warn(
+            f"the offset of {problem.offset:.12g} is left out: it is what every {problem.kind} "
+            f"plan pays for edges that are not listed, and the file does not tell what they would "
+            f"cost in {kind}; the value and bound are those of the listed graph alone"
+        )
 
 
 def generate(kind: str, size: Size = "small", seed: int = 0, **flags: Any) -> Any:

@@ -25,6 +25,10 @@ G = TypeVar("G", bound=Generator)
 _HEAD = 20_000
 
 
+class AmbiguousFormatError(InputError):
+    """The content fits several formats, so no later one may take it."""
+
+
 class Source:
     """A file being read."""
 

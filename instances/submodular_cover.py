@@ -1,12 +1,10 @@
-"""OR-Library set cover files, PACE vertex cover graphs, and generated instances of both kinds."""
-
-import re
+"""PACE vertex cover graphs, and generated instances of set cover and vertex cover."""
 
 import numpy as np
 
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
 from stochnet.instances.random_graphs import road_network
-from stochnet.instances.words import MOST_NODES, Line
+from stochnet.instances.words import MOST_NODES
 from stochnet.problems.positions import placed
 from stochnet.problems.submodular_cover import SubmodularSetCover, SubmodularVertexCover
 
@@ -14,48 +12,6 @@ add_flags(
     "Uncertain demand",
     Flag("probability", "The chance that each element, edge or client is active.", float, "P"),
 )
-
-
-def _is_orlib(source: Source) -> bool:
-    """Two counts, then only numbers. A facility file has two on each of its next lines."""
-    head = source.head.opening(3)
-    return (
-        len(head) > 1
-        and len(head[0]) == 2
-        and all(re.fullmatch(r"[\d.,']+", word) for word in head[1])
-        and all(re.fullmatch(r"[\d,']+(\.0*)?", word) for word in head[0])
-        and any(len(words) != 2 for words in head[1:])
-    )
-
-
-@reader("orlib-set-cover", _is_orlib, last_resort=True, unmarked=True)
-def read_orlib(source: Source) -> SubmodularSetCover:
-    """The counts of elements and sets, each set's cost, then per element a count and its sets."""
-    places = ((line, k) for line in source.words.below_titles() for k in range(len(line.words)))
-
-    def take(what: str) -> tuple[Line, int]:
-        if (place := next(places, None)) is None:
-            raise source.words.ends_early(what)
-        return place
-
-    def whole(what: str, low: int, high: int) -> int:
-        line, k = take(what)
-        return line.integer(k, what, low, high)
-
-    n = whole("the number of elements", 0, MOST_NODES)
-    m = whole("the number of sets", 0, MOST_NODES)
-    costs = {}
-    for label in range(1, m + 1):
-        line, k = take(what := f"the cost of set {label}")
-        costs[label] = line.real(k, what)
-    sets: dict[int, list[int]] = {label: [] for label in costs}
-    for element in range(1, n + 1):
-        for _ in range(whole(f"the number of sets of element {element}", 0, m)):
-            sets[whole(f"a set of element {element}", 1, m)].append(element)
-    for line, _ in places:
-        raise line.error(f"there are more numbers than {n} elements need")
-    source.words.warn_if_unfinished()
-    return SubmodularSetCover(sets, costs, elements=range(1, n + 1))
 
 
 @reader("pace-vertex-cover", lambda source: source.has_line(r"p td( \d|\W*$)"))

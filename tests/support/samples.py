@@ -49,6 +49,21 @@ ST 3 1 0
 END
 EOF
 """
+VIENNA = """general
+# nr scenarios | root node
+2 1
+probabilities
+0.25 0.75
+node
+#id | x | y | terminals Scenario 0 | terminals Scenario 1 | ...
+1 0 0 1 1
+2 0 0 0 1
+3 0 0 1 0
+link
+1 1 2 4 5 6
+2 2 3 1 2 3
+"""
+RAIL = "3 4\n5 2 1 2\n1200 3 1 2 3\n7.5 1 3\n9 2 2 3\n"
 PCSTP = STP.replace("T 1\nT 3", "TP 1 2.5\nTP 3 1200")
 DIMACS = """c two routes, one of which must carry a unit
 p min 3 3
@@ -213,6 +228,8 @@ SAMPLES = {
     "stp": Sample(".stp", STP, _problem()),
     "stp scenarios": Sample(".stp", SSTP, _problem()),
     "stp prizes": Sample(".stp", PCSTP, _problem()),
+    "vienna-sstp": Sample(".sstp", VIENNA, _problem()),
+    "orlib-rail": Sample(".txt", RAIL, _problem()),
     "dimacs-flow": Sample(".min", DIMACS, _problem()),
     "orlib-facility": Sample(".txt", FACILITIES, _problem()),
     "ufllib": Sample(".txt", "FILE: tiny\n2 2 0\n1 7500.5 12 16\n2 1200 30 1300\n", _problem()),
