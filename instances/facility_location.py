@@ -4,7 +4,9 @@ import numpy as np
 
 from stochnet.core.arrays import Floats
 from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
+from stochnet.instances.notes import warn
 from stochnet.instances.words import MOST_NODES, Line, is_number
+from stochnet.problems.capacities import IgnoredCapacities
 from stochnet.problems.checks import LARGEST_NUMBER
 from stochnet.problems.facility_location import FacilityLocation
 from stochnet.problems.sites import Sites
@@ -69,16 +71,16 @@ def _is_orlib(source: Source) -> bool:
 def read_orlib(source: Source, *, assume_metric: bool = False) -> FacilityLocation:
     """``capacity opening-cost`` per facility, then per client its demand and its costs.
 
-    Capacities are ignored. A cost is for the client's whole demand, so it is divided by that.
+    Capacities are dropped with a note. A cost is for the whole demand, so it is divided by that.
     """
     if not (content := list(source.words.below_titles())):
         raise source.words.ends_early("the line 'facilities clients'")
     header, *body = content
     header.expect("facilities clients")
     m, n = _sizes(header)
-    for line in body[:m]:
-        if line.key == "capacity":
-            line.words[0] = "0"
+    unstated = [i for i, line in enumerate(body[:m]) if line.key == "capacity"]
+    for i in unstated:
+        body[i].words[0] = "0"
     words = _Body(body, 2 * m + n * (m + 1), header)
     numbers = words.numbers()
     rows = numbers[2 * m :].reshape(n, m + 1)
@@ -88,7 +90,21 @@ def read_orlib(source: Source, *, assume_metric: bool = False) -> FacilityLocati
         line, _ = words.place(2 * m + j * (m + 1))
         raise line.error(f"the demand of client {j + 1} is too small to divide its costs by")
     distance = cost / np.where(demand > 0, demand, 1.0)
-    return _numbered(numbers[1 : 2 * m : 2], distance, demand, assume_metric)
+    problem = _numbered(numbers[1 : 2 * m : 2], distance, demand, assume_metric)
+    capacity = numbers[: 2 * m : 2].copy()
+    if capacity.any():  # uncapacitated files fill the column with zeros
+        capacity[unstated] = np.inf
+        _drop(IgnoredCapacities(capacity, rows[:, 0].copy()), problem.sites)
+    return problem
+
+
+def _drop(capacities: IgnoredCapacities, sites: Sites) -> None:
+    if capacities.can_bind:
+        sites.ignored_capacities = capacities
+        warn(
+            "the file's capacities are dropped: the problem is solved as uncapacitated, "
+            "so a facility may serve any demand"
+        )
 
 
 def _is_ufllib(source: Source) -> bool:

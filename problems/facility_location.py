@@ -41,6 +41,13 @@ class SitesProblem(FrozenProblem):
         """Return the position of a client in `clients`, which is its index in the models."""
         return self.sites.client_number(client)
 
+    def notes_on(self, plan: Any) -> list[str]:
+        if (capacities := self.sites.ignored_capacities) is None:
+            return []
+        given = self.as_plan(plan)
+        server = self.sites.read_plan(given.open, given.assignment)[1]
+        return [capacities.verdict(self.facilities, server)]
+
     def __repr__(self) -> str:
         return f"<{self.kind}: {self.sites}>"
 

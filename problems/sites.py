@@ -10,6 +10,7 @@ from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
 from stochnet.core.jsonable import check_keys
 from stochnet.problems import checks, distances
+from stochnet.problems.capacities import IgnoredCapacities
 from stochnet.problems.metric import Metric, examine
 from stochnet.problems.network import Network, Nodes
 from stochnet.problems.positions import Placed, placed
@@ -35,6 +36,9 @@ class Sites(Placed):
     facility and a column per client, with None or ∞ where a pair is not allowed, or it maps the
     allowed ``(facility, client)`` pairs to distances.
     """
+
+    ignored_capacities: IgnoredCapacities | None = None
+    """A file's, which like the positions are no part of the data."""
 
     def __init__(
         self, facilities: Any, table: Any, clients: Any = None, *, assume_metric: bool = False

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from stochnet.core.arrays import Floats
-from stochnet.core.errors import InputError, located, unknown_name
+from stochnet.core.errors import InputError, listing, located, unknown_name
 from stochnet.instances.catalogue import Source, reader
+from stochnet.instances.notes import warn
 from stochnet.instances.words import Line, Words, is_number, positions_in
 from stochnet.problems.positions import placed
 from stochnet.problems.routing import DiscountedTSP, Orienteering, Places, QuotaPath
@@ -28,16 +29,26 @@ _TRIANGLES = {
 _KEY = re.compile(r"([A-Za-z_][\w-]*)\s*:?\s*(.*)")
 _CLOSING = re.compile("[-−]1([.,]0*)?")
 _UNSUPPORTED = ("FIXED_EDGES_SECTION", "EDGE_DATA_SECTION")
+_TYPES = ("op", "tsp", "atsp")
+_READ = {
+    *("TYPE", "DIMENSION", "COST_LIMIT", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *("NODE_COORD_SECTION", "NODE_SCORE_SECTION", "DEPOT_SECTION"),
+}
+_REMARKS = {
+    *("NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION"),
+    *("TSPSOL", "BEST_KNOWN", "OPTIMUM", "TOUR_SECTION"),
+}
 
 
 class _File:
-    """The keys and sections, in whatever order they come. Unknown ones are never asked for."""
+    """The keys and sections, in whatever order they come."""
 
     def __init__(self, words: Words) -> None:
         self._words, self.has_eof = words, False
         self._headings: dict[str, Line] = {}
         self._keys: dict[str, list[Line]] = {}
         self.sections: dict[str, list[Line]] = {}
+        self._stated: list[str] = []
         section: list[Line] | None = None
         lines = iter(words)
         for line in lines:
@@ -55,6 +66,8 @@ class _File:
             if name in self.sections or name in _UNSUPPORTED:
                 fault = "is repeated" if name in self.sections else "is not supported"
                 raise line.error(f"{name} {fault}")
+            if name.endswith("_SECTION") or ":" in match[0] or line.is_data:
+                self._stated.append(name)  # unlike the first word of a title
             if name.endswith("_SECTION"):
                 section = self.sections[name] = [rest] if rest.words else []
                 self._headings[name] = line
@@ -64,6 +77,21 @@ class _File:
         for line in lines:
             if line.key.endswith("_section"):
                 raise line.error("a section follows EOF; keep one instance in a file")
+
+    def warn_of_unread(self) -> None:
+        """Name what other problems add, such as demands, capacities, time windows or clusters."""
+        known = _READ | _REMARKS
+        if self.key("EDGE_WEIGHT_TYPE").key == "explicit":
+            known |= {"EDGE_WEIGHT_SECTION"}
+        unread = [name for name in dict.fromkeys(self._stated) if name not in known]
+        for line in self._keys.get("TYPE", [])[:1]:
+            if line.words and line.key not in _TYPES:
+                unread.insert(0, f"TYPE {line.words[0]}")
+        if unread:
+            warn(
+                f"left out: {listing(unread, 20)}. Only distances, scores, depots and the limit "
+                "are read, so a route may break what the rest asks for"
+            )
 
     def has(self, name: str) -> bool:
         return name in self._keys
@@ -154,6 +182,7 @@ def read_tsplib(
         if not _CLOSING.fullmatch(word)
     ]
     places = _places(file, count, first=min(scores) if scores else int(0 not in depots))
+    file.warn_of_unread()
     prizes = {node: line.real(1, "the score") for node, line in scores.items()} or 1
     starts = depots or places.labels[:1]
     if sum(flag is not None for flag in (limit, quota, discount)) > 1:
