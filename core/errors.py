@@ -49,6 +49,11 @@ def located(place: object) -> Iterator[None]:
         raise type(error)(f"{place}: {error}") from None
 
 
+def unwritable(place: object, error: Exception) -> InputError:
+    """Return the error for a file that the system would not write, as on a full disk."""
+    return InputError(f"{place}: cannot be written: {getattr(error, 'strerror', None) or error}")
+
+
 def listing(items: Iterable[object], most: int = 10) -> str:
     """Return the first few items for a message, with a count of the rest."""
     shown = [repr(item) for item in items]

@@ -3,7 +3,7 @@
 from importlib import resources
 from pathlib import Path
 
-from stochnet.core.errors import InputError
+from stochnet.core.errors import InputError, unwritable
 from stochnet.instances.text import PathLike, replacing
 
 
@@ -17,7 +17,7 @@ def copy_examples(folder: PathLike) -> list[Path]:
             if path.exists() and path.read_bytes() != content:
                 raise InputError(f"{path}: another file has this name; choose an empty folder")
     except OSError as error:
-        raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
+        raise unwritable(error.filename, error) from None
     for path, content in contents.items():
         with replacing(path) as scratch:
             scratch.write_bytes(content)

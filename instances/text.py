@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from stochnet.core.errors import InputError, TooLargeError
+from stochnet.core.errors import InputError, TooLargeError, unwritable
 
 PathLike = str | os.PathLike[str]
 
@@ -183,8 +183,10 @@ def replacing(path: PathLike, *, updating: bool = False) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".stochnet-") as folder:
             scratch = Path(folder, Path(path).name)
             yield scratch
+            with scratch.open("r+b") as file:
+                os.fsync(file.fileno())  # some file systems report a lack of space only now
             scratch.replace(target)
         _inputs.discard(target)
         _written.add(_identity(target))
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise unwritable(path, error) from None

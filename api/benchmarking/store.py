@@ -5,12 +5,12 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from stochnet.benchmarking.rows import Row
-from stochnet.core.errors import InputError, located
+from stochnet.core.errors import InputError, located, unwritable
 from stochnet.instances.json_files import check_header
 from stochnet.instances.notes import warn
 from stochnet.instances.text import PathLike, decode, read_bytes, read_start
@@ -56,15 +56,21 @@ def opened(path: PathLike | None) -> Iterator[tuple[list[Row], Callable[[Row], N
     try:
         file = Path(path).open("a+b")  # noqa: SIM115 - closed below
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise unwritable(path, error) from None
 
     def append(line: bytes) -> None:
+        # Past the buffer, which would try a failed write again when the file is closed.
+        descriptor = file.fileno()
+        whole = os.fstat(descriptor).st_size
         try:
-            file.write(line)
-            file.flush()
-            os.fsync(file.fileno())
+            while line:
+                line = line[os.write(descriptor, line) :]
+            os.fsync(descriptor)
         except OSError as error:
-            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+            with suppress(OSError):
+                os.ftruncate(descriptor, whole)
+            advice = "its runs so far are kept, and the same command goes on from them"
+            raise InputError(f"{unwritable(path, error)}; {advice}") from None
 
     with file:
         with located(path):

@@ -4,6 +4,7 @@ import os
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -31,19 +32,33 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("error: out of memory; the method auto needs the least", exit_codes.NO_PLAN)
     except Exception as error:
-        if (fault := fault_in_plugin(error)) is None:
+        fault = fault_in_plugin(error)
+        if fault is None and isinstance(error, OSError):  # such as a solver's file on a full disk
+            fault = ": ".join(map(str, filter(None, [error.filename, error.strerror or error])))
+        if fault is None:
             raise
         return _fail(f"error: {fault}", exit_codes.BAD_INPUT)
 
 
 def main() -> None:
     code = run()
+    _drop_unwritten_output()
     if any(thread.name == "stochnet-solver" for thread in threading.enumerate()):
         sys.stdout.flush()
         os._exit(code)  # a solver that overran its limit would hold up a normal exit
     sys.exit(code)
 
 
+def _drop_unwritten_output() -> None:
+    """Python would try it again as it exits, with a second complaint and another exit code."""
+    for stream in filter(None, [sys.stdout, sys.stderr]):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def _fail(message: str, code: int) -> int:
-    click.echo(f"stochnet: {message}", err=True)
+    with suppress(OSError):  # the code must still tell
+        click.echo(f"stochnet: {message}", err=True)
     return code

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import click
 
-from stochnet.core.errors import InputError
+from stochnet.core.errors import InputError, unwritable
 from stochnet.core.jsonable import json_or_text
 from stochnet.instances.text import refuse_inputs
 from stochnet.plugins import load_plugins, plugin_paths
@@ -86,8 +86,8 @@ writing = _stack(
         "--output",
         metavar="PLAN",
         multiple=True,
-        help="Write the plan as .json; edges to buy or barriers also as .csv or .xlsx, and "
-        "barriers as .geojson or .txt (OptiPass). Repeatable.",
+        help="Write the plan as .json; edges to buy or barriers also as .csv, .xlsx or .geojson, "
+        "and barriers as .txt (OptiPass). Repeatable.",
     ),
     report,
 )
@@ -186,4 +186,10 @@ def check_output(path: str, inputs: Iterable[object]) -> None:
 def show(output: object) -> None:
     text = output if isinstance(output, str) else json.dumps(output, allow_nan=False)
     encoding = sys.stdout.encoding or "utf-8"  # a legacy code page may lack a label's letters
-    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+    try:
+        click.echo(text.encode(encoding, "backslashreplace").decode(encoding), nl=False)
+        click.echo()  # apart, since an unbuffered stream is silent about a write that it cut short
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise unwritable("standard output", error) from None

@@ -3,10 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from stochnet.core.errors import InputError
+from stochnet.core.errors import InputError, unwritable
 from stochnet.instances.tables.cells import trimmed
 
 Rows = Sequence[Sequence[Any]]
@@ -79,15 +80,32 @@ def workbook(sheets: Mapping[str, Rows]) -> bytes:
             made.font = bold
         return made
 
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "B2"
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
-        for number, column in enumerate(zip(*rows[:200], strict=True), 1):
-            width = min(_WIDEST, 3 + max(len(str(value)) for value in column))
-            sheet.column_dimensions[get_column_letter(number)].width = width
-        for number, row in enumerate(rows):
-            sheet.append([cell(sheet, value, number == 0) for value in row])
+    with _staging(book):
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            sheet.freeze_panes = "B2"
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+            for number, column in enumerate(zip(*rows[:200], strict=True), 1):
+                width = min(_WIDEST, 3 + max(len(str(value)) for value in column))
+                sheet.column_dimensions[get_column_letter(number)].width = width
+            for number, row in enumerate(rows):
+                sheet.append([cell(sheet, value, number == 0) for value in row])
+            sheet.close()
     out = io.BytesIO()
     book.save(out)
     return out.getvalue()
+
+
+@contextmanager
+def _staging(book: Any) -> Iterator[None]:
+    """openpyxl gathers each sheet in a temporary file, for which there may be no room."""
+    try:
+        yield
+    except Exception as error:
+        if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":  # lxml
+            raise
+        for sheet in book.worksheets:
+            for _ in range(2):  # its two streams would otherwise fail again, aloud, when collected
+                with suppress(Exception):
+                    sheet.close()
+        raise unwritable("the workbook's temporary file", error) from None

@@ -49,7 +49,8 @@ def run_job(call: bytes, pipe: Connection, log: str, inherited: list[int]) -> No
     heartbeat = threading.Thread(target=keep_in_touch, daemon=True)
     heartbeat.start()
     outcome = _outcome(call)
-    sys.stdout.flush()
+    with suppress(OSError):  # a full disk may cost the printed text, but not the outcome
+        sys.stdout.flush()
     loaded = Loaded(
         [name for name in list(sys.modules) if name not in modules and is_installed(name)],
         [overload for overload in compiled.overloads() if overload not in kernels],
@@ -68,7 +69,8 @@ def _outcome(call: bytes) -> Outcome:
         if isinstance(error, StochnetError):
             message = str(error)
         else:
-            traceback.print_exc()
+            with suppress(OSError):
+                traceback.print_exc()
             frames = traceback.extract_tb(error.__traceback__)
             message = f"{frames[-1].filename}: line {frames[-1].lineno}: {error!r}"
         try:

@@ -13,7 +13,7 @@ import signal
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ import psutil
 from numba.core.registry import cpu_target
 
 from stochnet.core import compiled
+from stochnet.core.errors import unwritable
 from stochnet.core.workers.child import run_job
 from stochnet.core.workers.environment import environment
 from stochnet.core.workers.jobs import Job, Outcome
@@ -56,9 +57,14 @@ def main() -> None:
 
 def _supervise(job: Job, parent: int, private: list[int]) -> tuple[Outcome, bytes]:
     context: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
-    listening, speaking = context.Pipe(duplex=False)
-    with listening, tempfile.TemporaryDirectory(prefix="stochnet-") as folder:
-        (log := Path(folder, "output")).touch()
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="stochnet-"))
+            (log := Path(folder, "output")).touch()
+        except OSError as error:
+            return Outcome("crashed", str(unwritable("the run's temporary file", error))), b""
+        listening, speaking = context.Pipe(duplex=False)
+        stack.enter_context(listening)
         child = context.Process(target=run_job, args=(job.call, speaking, str(log), private))
         child.start()
         speaking.close()
