@@ -3,8 +3,9 @@
 Names load on first use, so that importing the package costs nothing.
 """
 
-import importlib
 from typing import TYPE_CHECKING, Any
+
+from stochnet.core import loading as _loading
 
 if TYPE_CHECKING:
     from stochnet.benchmarking.bench import bench as bench
@@ -148,7 +149,7 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'stochnet' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"stochnet.{_HOMES[name]}"), name)
+    return getattr(_loading.load(f"stochnet.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -14,6 +14,7 @@ from stochnet.core.errors import (
     UnsuitedError,
     unknown_name,
 )
+from stochnet.core.loading import load
 from stochnet.core.problem import Problem
 from stochnet.core.result import (
     OPTIMALITY_GAP,
@@ -74,9 +75,7 @@ class Comparison(Sequence[Result]):
 
     def plot(self) -> "Figure":
         """Return a matplotlib figure of each method's value, bound and time."""
-        from stochnet.output.pictures.charts import comparison_chart
-
-        return comparison_chart(self)
+        return load("stochnet.output.pictures.charts").comparison_chart(self)
 
     def columns(self) -> dict[str, list[str]]:
         """Return the table's text, by heading."""
@@ -111,9 +110,7 @@ class Comparison(Sequence[Result]):
         ]
 
     def _repr_html_(self) -> str:
-        from stochnet.output.reports import for_notebook
-
-        return for_notebook(self)
+        return load("stochnet.output.reports").for_notebook(self)
 
     def __str__(self) -> str:
         parts = table(self.columns(), left=["method", "status"]), "\n".join(self.remarks())

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
+from stochnet.core.loading import load
 from stochnet.core.result import Result
 from stochnet.display import aligned, readable, table
 
@@ -21,18 +22,14 @@ class Curve(list[Result]):
 
     def plot(self) -> "Figure":
         """Return a matplotlib figure of the value against the budget."""
-        from stochnet.output.pictures.charts import budget_curve
-
-        return budget_curve(self)
+        return load("stochnet.output.pictures.charts").budget_curve(self)
 
     def to_json(self) -> list[dict[str, Any]]:
         """Return the list that ``--json`` prints."""
         return [result.to_json() for result in self]
 
     def _repr_html_(self) -> str:
-        from stochnet.output.reports import for_notebook
-
-        return for_notebook(self)
+        return load("stochnet.output.reports").for_notebook(self)
 
     def __str__(self) -> str:
         parts = table(self.columns(), left=["status"]), "\n".join(self.remarks())

@@ -1,5 +1,6 @@
 """Pyomo models for users: to change, or to take to another solver."""
 
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from stochnet.instances.text import PathLike, replacing
 from stochnet.models.formulation import find_formulation
 from stochnet.models.user_models import hand_out, origin_of, write_model
 from stochnet.solving import check_problem
+
+_WRITING = threading.Lock()  # a model is written with the handlers of Pyomo's logger swapped
 
 
 def model(problem: Problem, formulation: str | None = None) -> Any:
@@ -31,7 +34,7 @@ def export(problem: Problem, path: PathLike, formulation: str | None = None) -> 
     chosen = origin_of(built, problem).formulation
     if chosen.separate and not (chosen.is_complete and chosen.is_complete(problem)):
         raise InputError(f"the {chosen.name} model has too many constraints to list in a file")
-    with replacing(path) as scratch:
+    with _WRITING, replacing(path) as scratch:
         written = scratch.with_suffix(suffix)  # Pyomo goes by the suffix, in lower case
         write_model(built, str(written))
         written.replace(scratch)

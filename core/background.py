@@ -19,7 +19,7 @@ def stoppable(run: Run, work: Callable[[Mask], T]) -> T:
     Python sees no signal while a kernel runs in its main thread, so that thread only waits.
     """
     stop = np.zeros(1, dtype=np.bool_)
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1, "stochnet-kernel") as pool:
         future = pool.submit(work, stop)
         try:
             while not run.expired and not wait([future], 0.05).done:

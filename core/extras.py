@@ -1,15 +1,15 @@
 """Optional packages, imported when first needed."""
 
-import importlib
 from types import ModuleType
 
 from stochnet.core.errors import InputError
+from stochnet.core.loading import load
 
 
 def optional_import(module: str, *, package: str, needed_for: str) -> ModuleType:
     """Import `module`, or say which `package` to install."""
     try:
-        return importlib.import_module(module)
+        return load(module)
     except ModuleNotFoundError as error:
         if error.name is None or not f"{module}.".startswith(f"{error.name}."):
             raise

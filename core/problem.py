@@ -13,6 +13,7 @@ from stochnet.core import registry
 from stochnet.core.errors import InputError, PlanError
 from stochnet.core.jsonable import check_keys, tupled
 from stochnet.core.limits import Assessment
+from stochnet.core.loading import prepared_for_threads
 from stochnet.core.sampling import Estimate
 
 Sense = Literal["min", "max"]
@@ -38,6 +39,9 @@ class Problem(ABC):
         super().__init_subclass__()
         if inspect.isfunction(replace := vars(cls).get("replace")):
             setattr(cls, "replace", _keeping_notes(replace))  # noqa: B010 - no attribute of the base
+        if registry.is_built_in(cls):
+            for name in vars(cls).keys() & {"__init__", "evaluate", "estimate", "assess"}:
+                setattr(cls, name, prepared_for_threads(vars(cls)[name]))
         if variant:
             registry.add_variant(cls)
         elif "kind" in vars(cls):
@@ -65,6 +69,10 @@ class Problem(ABC):
     def describe(self, plan: Any) -> dict[str, float]:
         """Return further figures about a feasible plan, for a result's ``details``."""
         return {}
+
+    def notes_on(self, plan: Any) -> list[str]:
+        """Return what a result must say of a feasible plan, beyond the `reading_notes`."""
+        return []
 
     def cases(self) -> Sequence[Self] | None:
         """Return the single problems that this one stands for, such as one per budget, if any."""

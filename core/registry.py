@@ -6,7 +6,6 @@ same family name in their own folders, and register themselves when first needed
 
 from __future__ import annotations
 
-import importlib
 import importlib.util
 import pkgutil
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from stochnet.core.errors import InputError, unknown_name
+from stochnet.core.loading import load
 
 if TYPE_CHECKING:
     from stochnet.core.problem import Problem
@@ -107,7 +107,8 @@ def methods_of_kind(problem_type: type[Problem]) -> dict[str, Method]:
 
 def all_methods() -> list[tuple[type, Method]]:
     """Return the methods that are registered so far, each with its kind."""
-    return [(problem_type, one) for problem_type, own in _methods.items() for one in own.values()]
+    so_far = _methods.copy().items()  # another thread may be loading a family
+    return [(problem_type, one) for problem_type, own in so_far for one in own.copy().values()]
 
 
 def load_family(problem_type: type[Problem]) -> None:
@@ -117,14 +118,14 @@ def load_family(problem_type: type[Problem]) -> None:
             family = ancestor.__module__.split(".")[2]
             for layer in ("models", "algorithms", "baselines"):
                 if importlib.util.find_spec(f"stochnet.{layer}.{family}"):
-                    importlib.import_module(f"stochnet.{layer}.{family}")
+                    load(f"stochnet.{layer}.{family}")
 
 
 def import_layer(layer: str) -> None:
     """Import every module of a light layer, so that each registers what it holds."""
-    package = importlib.import_module(f"stochnet.{layer}")
+    package = load(f"stochnet.{layer}")
     for module in pkgutil.iter_modules(package.__path__):
-        importlib.import_module(f"{package.__name__}.{module.name}")
+        load(f"{package.__name__}.{module.name}")
 
 
 def is_built_in(definition: Any) -> bool:

@@ -1,6 +1,5 @@
 """What `solve` returns."""
 
-import importlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from stochnet.core.errors import InputError
 from stochnet.core.jsonable import to_jsonable
 from stochnet.core.limits import Bicriterion
+from stochnet.core.loading import load
 from stochnet.core.problem import Problem, Sense
 from stochnet.core.recourse import Recourse, find_recourse
 
@@ -188,4 +188,4 @@ class Result:
 
 def _output(name: str) -> ModuleType:
     """Pictures and pages know every kind, so they belong to the top layer, and load on use."""
-    return importlib.import_module(f"stochnet.output.{name}")
+    return load(f"stochnet.output.{name}")

@@ -44,7 +44,7 @@ class Layers:
         graph, root = build_graph(len(label), label[self._ends]), int(label[self._root])
         is_terminal = graph.node_mask(label[self._terminals])
         cost = np.where(self._useful, self._cost, np.inf)
-        pool = ThreadPoolExecutor(1)
+        pool = ThreadPoolExecutor(1, "stochnet-kernel")
         ascent = pool.submit(dual_ascent, graph, cost, root, is_terminal)
         pool.shutdown(wait=False)  # it cannot be stopped, but ends by itself within seconds
         while not wait([ascent], 0.05).done:

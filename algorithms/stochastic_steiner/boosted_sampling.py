@@ -1,6 +1,7 @@
 """The two-stage black-box algorithm of Hayrapetyan, Swamy and Tardos (Theorem 4.1)."""
 
 from stochnet.algorithms.overtime import punctual
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.instances.multistage_steiner import from_two_stages
@@ -12,8 +13,7 @@ from stochnet.problems.stochastic_steiner import StochasticSteiner, StochasticSt
 def boosted_sampling(problem: StochasticSteiner, run: Run) -> None:
     """Buy now a tree on scenarios that are sampled as often as prices will rise."""
     # The multi-stage algorithms build on this package, so they can only be imported after it.
-    from stochnet.algorithms.multistage_steiner.boosted_sampling import boosted_sampling as staged
-
+    staged = load("stochnet.algorithms.multistage_steiner.boosted_sampling").boosted_sampling
     own = run.subrun(same := from_two_stages(problem))
     staged(same, own)
     run.offer(StochasticSteinerPlan(own.plan.first_stage, own.plan.recourse))

@@ -8,8 +8,9 @@ from typing import Any
 from stochnet.benchmarking import tables
 from stochnet.benchmarking.judging import judged
 from stochnet.benchmarking.rows import Row
-from stochnet.core.errors import InputError, unknown_name
+from stochnet.core.errors import InputError, located, unknown_name
 from stochnet.core.extras import optional_import
+from stochnet.core.loading import load
 from stochnet.instances.text import PathLike, refuse_inputs, replacing
 from stochnet.output import pages, sheets
 
@@ -56,7 +57,8 @@ class Study:
         """Write every run (.csv, .xlsx, .json), the summary (.md, .tex) or the page (.html)."""
         check_suffix(path)
         refuse_inputs(path, self._inputs)
-        content = self._content(Path(path).suffix.lower(), by)
+        with located(path):
+            content = self._content(Path(path).suffix.lower(), by)
         with replacing(path) as scratch:
             scratch.write_bytes(
                 content
@@ -72,9 +74,7 @@ class Study:
         if suffix == ".json":
             return json.dumps(self.to_json(), allow_nan=False) + "\n"
         if suffix == ".html":
-            from stochnet.benchmarking.page import study_page
-
-            return study_page(self.rows, self.faults, self.title)
+            return load("stochnet.benchmarking.page").study_page(self.rows, self.faults, self.title)
         return self.table("markdown" if suffix == ".md" else "latex", by) + "\n"
 
     def __str__(self) -> str:

@@ -4,7 +4,6 @@ A family with more to offer has a module of its name here, which defines ``OUTPU
 The kinds that buy edges, of several families, share `purchases`.
 """
 
-import importlib
 import importlib.util
 import json
 from collections.abc import Callable, Mapping
@@ -13,6 +12,7 @@ from typing import Any
 
 from stochnet.core import registry
 from stochnet.core.jsonable import to_jsonable
+from stochnet.core.loading import load
 from stochnet.core.result import Result
 from stochnet.curve import Curve
 from stochnet.display import MOST_ROWS, printable
@@ -62,9 +62,8 @@ def outputs(kind: str) -> Outputs:
         if ancestor.__module__.startswith("stochnet.problems."):
             name = f"{__name__}.{ancestor.__module__.split('.')[2]}"
             if importlib.util.find_spec(name):
-                return importlib.import_module(name).OUTPUTS
-    from stochnet.output import purchases
-
+                return load(name).OUTPUTS
+    purchases = load("stochnet.output.purchases")
     buys_edges = registry.kinds().get(kind) in purchases.KINDS
     return purchases.OUTPUTS if buys_edges else Outputs()
 

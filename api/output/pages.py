@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import threading
 from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from stochnet.display import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_RESTYLING = threading.Lock()  # matplotlib's settings belong to the whole process
 _STYLE = """
 body { max-width: 1200px; margin: 0 auto; padding: 16px 24px 48px; color: #1c2733;
   background: white; font: 14px/1.45 system-ui, sans-serif; }
@@ -75,7 +77,7 @@ def picture(figure: "Figure", description: str) -> str:
     from matplotlib import rc_context
 
     # Text stays text, so the browser finds a font for any script. The salt fixes the ids.
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "stochnet"}):
+    with _RESTYLING, rc_context({"svg.fonttype": "none", "svg.hashsalt": "stochnet"}):
         out, media = io.BytesIO(), "svg+xml"
         figure.savefig(out, format="svg", dpi=150, metadata={"Date": None})
     if out.tell() > _LARGEST_SVG:

@@ -65,7 +65,7 @@ class Workers:
 
     def _local(self, resources: ExitStack) -> Executor:
         launchers: list[Launcher] = []
-        pool = ThreadPoolExecutor(self._count, initializer=lambda: launchers.pop().adopt())
+        pool = ThreadPoolExecutor(self._count, "stochnet-worker", lambda: launchers.pop().adopt())
         resources.callback(pool.shutdown)
         for _ in range(self._count):
             launchers.append(Launcher())
