@@ -3,14 +3,13 @@
 import functools
 import math
 import signal
-import threading
-import time
 
 import pytest
 
 import stochnet as sn
 from stochnet import Action, Barrier
 from stochnet.algorithms.river.published import tables
+from stochnet.core.clock import CLOCK
 from support import rivers
 from support.reference import data_file
 
@@ -245,17 +244,31 @@ def one_long_join(monkeypatch):
     return sn.BarrierRemoval(barriers, 2**18)
 
 
-def test_the_time_limit_holds_inside_a_join(one_long_join):
-    result = sn.solve(one_long_join, "dp", time_limit=0.3)
-    assert (result.status, result.bound) == ("unknown", None)
-    assert result.seconds < 3
+def when_a_join_pauses(monkeypatch, event):
+    """Call `event` whenever a join hands back unfinished. Returns the list of those times."""
+    merge, pauses = tables._merge, []
+
+    def watched(kept, left, right, *rest):
+        kept, done = merge(kept, left, right, *rest)
+        if done < len(right):
+            pauses.append(done)
+            event()
+        return kept, done
+
+    monkeypatch.setattr(tables, "_merge", watched)
+    return pauses
 
 
-def test_ctrl_c_is_heard_inside_a_join(one_long_join):
-    timer, started = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]), time.monotonic()
-    timer.start()
-    try:
-        assert sn.solve(one_long_join, "dp").interrupted
-    finally:
-        timer.cancel()
-    assert time.monotonic() - started < 3
+def test_the_time_limit_holds_inside_a_join(one_long_join, monkeypatch):
+    now = CLOCK.now
+    pauses = when_a_join_pauses(
+        monkeypatch, lambda: monkeypatch.setattr(CLOCK, "now", lambda: now() + 1000)
+    )
+    result = sn.solve(one_long_join, "dp", time_limit=1000)
+    assert (result.status, result.bound, len(pauses)) == ("unknown", None, 1)
+
+
+def test_ctrl_c_is_heard_inside_a_join(one_long_join, monkeypatch):
+    pauses = when_a_join_pauses(monkeypatch, lambda: signal.raise_signal(signal.SIGINT))
+    assert sn.solve(one_long_join, "dp").interrupted
+    assert len(pauses) == 1

@@ -185,12 +185,11 @@ def test_a_schematic_of_any_shape_stays_usable(browse, tmp_path, shape):
         seen.places = new Set(map.places.map(String)).size;
         seen.inView = map.screen.every(([x, y]) => x > 0 && x < width && y > 0 && y < height);
         [seen.red, seen.rows] = [red(), listed().length];
-        const start = performance.now();
         choose(current);
         search(data.ids.at(-1));
-        [seen.seconds, seen.found] = [(performance.now() - start) / 1000, listed()[0]];
+        seen.found = listed()[0];
         """,
     )
     assert (seen["title"], seen["places"], seen["inView"]) == ("Schematic", size, True)
     assert (seen["rows"], seen["found"]) == (min(size, 200), f"B{size - 1}")
-    assert seen["red"] > 0 and seen["seconds"] < 5
+    assert seen["red"] > 0

@@ -7,6 +7,8 @@ import pytest
 
 import stochnet as sn
 from stochnet import Action, Barrier
+from stochnet.baselines.river import dp_plus
+from stochnet.core.clock import CLOCK
 from support import rivers
 
 objectives = pytest.mark.parametrize("objective", ["upstream", "connectivity"])
@@ -49,10 +51,18 @@ def test_dp_plus_refuses(problem, error):
         sn.solve(problem, "dp-plus")
 
 
-def test_dp_plus_stops_inside_a_join():
-    result = sn.solve(culverts(4e5, (1, 170_000), (1, 170_001)), "dp-plus", time_limit=0.2)
+def test_dp_plus_stops_inside_a_join(monkeypatch):
+    split, now, reached = dp_plus._split, CLOCK.now, []
+
+    def outlasting_the_limit(*arguments):
+        monkeypatch.setattr(CLOCK, "now", lambda: now() + 1000)
+        reached.append(split(*arguments))
+        return reached[-1]
+
+    monkeypatch.setattr(dp_plus, "_split", outlasting_the_limit)
+    result = sn.solve(culverts(4e5, (1, 170_000), (1, 170_001)), "dp-plus", time_limit=1000)
     assert result.status == "unknown"
-    assert result.seconds < 3
+    assert len(reached) == 1 and reached[0] < 170_000
 
 
 def naive_greedy(problem, merit):

@@ -266,10 +266,7 @@ def test_a_stopped_study_resumes_with_nothing_lost_and_nothing_run_twice(picks, 
     log = Path("log.txt").resolve()
     first = f"first:log={log}"
     line = f"bench data --plugin pick.py --seeds 2 --methods {first},hang"
-    process = subprocess.Popen(
-        [sys.executable, "-m", "stochnet", *line.split()],
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    )
+    process = subprocess.Popen([sys.executable, "-m", "stochnet", *line.split()])
     while len(logged("bench.jsonl")) < 3 and process.poll() is None:
         time.sleep(0.02)
     with pytest.raises(sn.InputError, match="another study is writing"):
