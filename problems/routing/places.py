@@ -15,7 +15,7 @@ from stochnet.problems.network import Nodes, listed_nodes
 from stochnet.problems.positions import Placed, placed, positions_of
 from stochnet.problems.routing.rules import RULES
 
-MOST_PLACES = 7000
+MOST_PLACES = 7500
 _BLOCK_ROWS = 64
 JSON_KEYS = ["nodes", "distances", "points", "metric", "edges", "directed"]
 

@@ -103,7 +103,7 @@ def test_an_end_that_only_a_detour_reaches_is_feasible():
         (lambda: DiscountedTSP([[0]], 1, 1), "below 1"),
         (lambda: BudgetTree([[0, 1], [2, 0]], 1, 1), "symmetric"),
         (lambda: Places.from_points([(120, 40)], "latlon"), "latitude"),
-        (lambda: Places.from_points([(0, 0)] * 7001), "limit of 7,000"),
+        (lambda: Places.from_points([(0, 0)] * 7501), "limit of 7,500"),
     ],
 )
 def test_bad_input(build, fault):

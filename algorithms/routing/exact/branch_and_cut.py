@@ -40,7 +40,9 @@ class BranchAndCut:
                 self._offer(plan)
             self.network = network_of(problem, np.inf if run.value is None else run.value)
             self.relaxation = CutLP(self.network, run)
-        self._bound, self._reduced = -np.inf, np.empty(0)
+        self._bound = -np.inf
+        self._cheapest: tuple[Ints, Floats] = np.empty(0, dtype=np.int64), np.empty(0)
+        """The links of least reduced cost at the best bound, and those costs."""
 
     @property
     def cutoff(self) -> float:
@@ -67,8 +69,8 @@ class BranchAndCut:
                 relaxation.add_links(np.setdiff1d(self._near_links(neighbours), relaxation.links))
                 continue
             point = relaxation.lp.point()
-            reduced = self._price(point.duals)
-            new = np.setdiff1d(np.flatnonzero(reduced < -1e-7), relaxation.links)
+            links, reduced = self._price(point.duals)
+            new = links[(reduced < -1e-7) & ~np.isin(links, relaxation.links)]
             history.append(self._bound)
             if not len(new) and self._stalls(history, _ROOT_ROUNDS):
                 return
@@ -76,16 +78,17 @@ class BranchAndCut:
                 if self._is_whole(point.x):
                     self._offer(self.network.decode(self._chosen(point.x))[0])
                 return
-            relaxation.add_links(new[np.argsort(reduced[new], kind="stable")[: len(self.network)]])
+            relaxation.add_links(new[: len(self.network)])
 
     def branch(self) -> None:
         """Search the links that the root's reduced costs leave: best bound first, with dives."""
         relaxation = self.relaxation
-        useful = np.isfinite(self._reduced) & (self._bound + self._reduced.clip(0) <= self.cutoff)
-        if self.run.finished or np.count_nonzero(useful) > _MOST_LINKS:
+        links, reduced = self._cheapest
+        useful = links[self._bound + reduced.clip(0) <= self.cutoff]
+        if self.run.finished or len(useful) > _MOST_LINKS:
             return
-        relaxation.drop_links(~useful[relaxation.links])
-        relaxation.add_links(np.setdiff1d(np.flatnonzero(useful), relaxation.links))
+        relaxation.drop_links(~np.isin(relaxation.links, useful))
+        relaxation.add_links(np.setdiff1d(useful, relaxation.links))
         lp, order = relaxation.lp, itertools.count()
         costs = Pseudocosts(lp, len(self.network))
         limits: Ints = np.array([lp.lower, lp.upper], dtype=np.int16)
@@ -151,13 +154,15 @@ class BranchAndCut:
         gap = min(self.cutoff - history[-1], abs(history[-1]))
         return len(history) > rounds and history[-1] - history[-1 - rounds] <= _PROGRESS * gap
 
-    def _price(self, duals: Floats) -> Floats:
+    def _price(self, duals: Floats) -> tuple[Ints, Floats]:
+        """Return enough links to add a new one for each node, and to tell if too many are left."""
+        most = max(len(self.relaxation.links) + len(self.network), _MOST_LINKS + 1)
         with watchdog(self.run):
-            bound, reduced = self.relaxation.price(duals)
+            bound, links, reduced = self.relaxation.price(duals, most)
         if bound > self._bound:
-            self._bound, self._reduced = bound, reduced
+            self._bound, self._cheapest = bound, (links, reduced)
             self._prove(bound)
-        return reduced
+        return links, reduced
 
     def _prove(self, bound: float) -> None:
         """Record that no plan that is better than the best so far lies below `bound`."""

@@ -105,11 +105,7 @@ def network_of(problem: Linear, known: float) -> Network:
     ends = list(dict.fromkeys(problem.end_numbers.tolist()))
     finishes = [n + ends.index(end) for end in problem.end_numbers]
     trips = tuple(zip(problem.start_numbers.tolist(), finishes, strict=True))
-    length = np.full((n + len(ends), n + len(ends)), np.inf)
-    for start, finish in set(trips):
-        own = route_arcs(problem, trips.index((start, finish)), longest(problem, known))
-        np.minimum(length[:n, :n], own[:n, :n], out=length[:n, :n])
-        np.minimum(length[:n, finish], own[:n, n], out=length[:n, finish])
+    length = _arcs_of_trips(problem, trips, n + len(ends), longest(problem, known))
     least = np.append(problem.is_compulsory * 1.0, np.zeros(len(ends)))
     for depot, count in Counter(node for trip in trips for node in trip).items():
         least[depot] = count
@@ -125,10 +121,24 @@ def network_of(problem: Linear, known: float) -> Network:
         length[rows] = np.inf
         length[rows, later] = np.where(np.tri(*either.shape, dtype=np.bool_), np.inf, either)
     if ends == [start]:
-        parts = length[:n, :n].copy(), least[:n], most[:n], is_source[:n]
+        parts = length[:n, :n], least[:n], most[:n], is_source[:n]
         return Network(problem, *parts, ((start, start),), undirected=True)
     length[start, n] = 0.0
     return Network(problem, length, least, most, is_source, trips, True, start * (n + 1) + n)
+
+
+def _arcs_of_trips(
+    problem: Orienteering | QuotaPath, trips: tuple[tuple[int, int], ...], size: int, most: float
+) -> Floats:
+    if len(set(trips)) == 1:  # without a second matrix, which may take hundreds of megabytes
+        return route_arcs(problem, 0, most)
+    n, length = len(problem.labels), np.full((size, size), np.inf)
+    for start, finish in set(trips):
+        own = route_arcs(problem, trips.index((start, finish)), most)
+        np.minimum(length[:n, :n], own[:n, :n], out=length[:n, :n])
+        np.minimum(length[:n, finish], own[:n, n], out=length[:n, finish])
+        del own  # before the next is built
+    return length
 
 
 def short_plans(problem: Linear) -> list[Any]:

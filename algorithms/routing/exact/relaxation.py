@@ -1,10 +1,12 @@
 """The cut LP of a network, on some of its links, with a bound that holds for them all."""
 
 import math
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
+from stochnet.algorithms.routing.exact.cheapest import Cheapest
 from stochnet.algorithms.routing.exact.cuts import Cut
 from stochnet.algorithms.routing.exact.network import Network
 from stochnet.core.arrays import Floats, Ints, Mask
@@ -54,11 +56,12 @@ class CutLP:
         certain = math.fsum(problem.prize[is_depot])
         prize[np.flatnonzero(is_depot)] = prize[network.most == 0] = 0.0
         time = network.padded(getattr(problem, "visit_time", np.empty(0))) * (network.most > 0)
-        lengths = network.length[np.isfinite(network.length)]
         if isinstance(problem, QuotaPath):
-            self.unit = (known or lengths.max(initial=0.0) + time.max() or 1.0) / _SCALE
+            longest = network.length.max(where=np.isfinite(network.length), initial=0.0)
+            self.unit = (known or longest + time.max() or 1.0) / _SCALE
             self.offset, self._node_cost, self._link_cost = 0.0, time / self.unit, 1 / self.unit
-            self.is_whole = np.array_equal(lengths, lengths.round()) and not (time % 1).any()
+            blocks = (network.length[rows] for rows in row_blocks(len(network)))
+            self.is_whole = all(np.array_equal(x, x.round()) for x in chain(blocks, [time]))
             missing = max(problem.least_prize - certain, 0.0)
             self._link_weight, self._capacity = 0.0, -_SCALE * (missing > 0)
             return -np.minimum(prize, missing) * _SCALE / (missing or 1.0)
@@ -115,8 +118,11 @@ class CutLP:
             self.cuts = [cut for cut, keep in zip(self.cuts, kept, strict=True) if keep]
             self._by_boundary, self._idle = self._by_boundary[kept], self._idle[kept]
 
-    def price(self, duals: Floats) -> tuple[float, Floats]:
-        """Return the Lagrangian bound of `duals` over all links, and the links' reduced costs."""
+    def price(self, duals: Floats, most: int) -> tuple[float, Ints, Floats]:
+        """Return the Lagrangian bound of `duals` over all links.
+
+        With it come the `most` links of least reduced cost, in that order, and those costs.
+        """
         network, n, first = self.network, len(self.network), len(self._lower)
         fixed = np.where(np.isinf(self._upper), 0.0, duals[:first])
         fixed[0] = min(fixed[0], 0.0)
@@ -125,29 +131,37 @@ class CutLP:
         by_boundary = self._by_boundary[active]
         inside = self._members(cuts).astype(float)
         boundary = (dual * by_boundary) @ inside
-        exists = np.isfinite(network.length)
-        reduced = np.where(exists, network.length, 0.0)
-        reduced *= self._link_cost - fixed[0] * self._link_weight
-        for rows in row_blocks(n) if cuts else ():
-            reduced[rows] -= (inside[:, rows].T * (2 * dual)) @ inside
-        reduced += (self._shares[0] * boundary - fixed[-n:])[:, None]
-        reduced += self._shares[1] * boundary - fixed[1 : n + 1]
-        for cut, value in zip(cuts, dual, strict=True):
-            reduced.flat[list(cut.links)] -= 2 * value
-        reduced[~exists] = np.inf
+        leaving = self._shares[0] * boundary - fixed[-n:]
+        entering = self._shares[1] * boundary - fixed[1 : n + 1]
+        per_length = self._link_cost - fixed[0] * self._link_weight
+        named = np.array([link for cut in cuts for link in cut.links], dtype=np.int64)
+        named_dual = np.repeat(dual, [len(cut.links) for cut in cuts])
         nodes = self._node_cost - fixed @ self._node_rows
         nodes -= dual @ self._node_entries(cuts, by_boundary)
-        tail, head = np.nonzero(reduced < 0)
         bound = (
             fixed[0] * self._capacity
             + 2 * dual @ [cut.slack for cut in cuts]
             + np.minimum(nodes * network.least, nodes * network.most).sum()
-            + reduced[tail, head] @ np.minimum(network.most[tail], network.most[head])
         )
-        if network.closing is not None:
-            bound += max(reduced.flat[network.closing], 0.0)
-            reduced.flat[network.closing] = 0.0
-        return float(bound), reduced.ravel()
+        cheapest = Cheapest(most)
+        for rows in row_blocks(n):  # a whole matrix of reduced costs is too large to keep
+            exists, start = np.isfinite(network.length[rows]), rows.start * n
+            reduced = np.where(exists, network.length[rows], 0.0) * per_length
+            if cuts:
+                reduced -= (inside[:, rows].T * (2 * dual)) @ inside
+            reduced += leaving[rows, None]
+            reduced += entering
+            reduced[~exists] = np.inf
+            flat = reduced.ravel()
+            here = (start <= named) & (named < start + len(flat))
+            np.subtract.at(flat, named[here] - start, 2 * named_dual[here])
+            gains = np.minimum(reduced, 0.0)
+            bound += np.vdot(gains, np.minimum(network.most[rows, None], network.most))
+            if network.closing is not None and 0 <= (at := network.closing - start) < len(flat):
+                bound += max(flat[at], 0.0)
+                flat[at] = 0.0
+            cheapest.add(start, flat)
+        return float(bound), *cheapest.in_order()
 
     def _members(self, cuts: list[Cut]) -> np.ndarray:
         return np.array([c.inside for c in cuts], dtype=np.int8).reshape(-1, len(self.network))
