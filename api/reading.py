@@ -13,6 +13,7 @@ from stochnet.core.problem import Problem, with_notes
 from stochnet.core.run import check_seed
 from stochnet.instances import catalogue, notes
 from stochnet.instances.catalogue import AmbiguousFormatError, Format, Size, Source
+from stochnet.instances.crs import state_crs
 from stochnet.instances.tables import first_rows
 from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.instances.text import protect
@@ -83,6 +84,7 @@ def _converter(data: Any) -> Format:
 
 
 def _read(format: Format, source: Any, kind: str | None, flags: dict[str, Any]) -> Problem:
+    crs = flags.pop("crs", None)
     taken = {name: flags.pop(name) for name in format.takes if name in flags}
     taken |= take_keywords(flags, format.read)
     flags.pop("encoding", None)
@@ -97,7 +99,10 @@ def _read(format: Format, source: Any, kind: str | None, flags: dict[str, Any]) 
             raise InputError(f"the file holds a {problem.kind} problem, not a {kind} one{also}")
         _warn_of_offset(problem, kind)
         problem = recasts[kind](problem, **take_keywords(flags, recasts[kind]))
-    return adjusted(problem, flags)
+    problem = adjusted(problem, flags)
+    if crs is not None:
+        state_crs(problem, crs)
+    return problem
 
 
 def _warn_of_offset(problem: Problem, kind: str) -> None:

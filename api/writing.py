@@ -15,29 +15,33 @@ from stochnet.output import Answer, Writer, outputs, results_of
 from stochnet.output.reports import comparison_report, report
 
 _PAGES = (".html", ".htm")
-_NEVER_JSON = (".csv", ".tsv", ".xlsx", ".xls", ".geojson", *_PAGES)
+_JSON = ("", ".json")
 
 
 def write(item: Problem | Result | Curve | Comparison, path: PathLike) -> None:
     """Write a problem as a JSON instance file, or a result or curve as a plan file, atomically.
 
     The suffix chooses the format: ``.html`` is the report, which a comparison has too. Plans that
-    buy edges or repair barriers also go to ``.csv``, ``.tsv`` and ``.xlsx``, and the latter to
-    ``.geojson`` and ``.txt`` (OptiPass's layout).
+    buy edges or repair barriers also go to ``.csv``, ``.tsv``, ``.xlsx`` and ``.geojson``, and the
+    latter to ``.txt`` (OptiPass's layout). Any other suffix is refused.
     A file that a problem was read from is not overwritten, unless it is a problem that this
     process wrote, and `item` is another.
     """
     if isinstance(item, Comparison):
         return write_comparisons({"": item}, path)
     if isinstance(item, Problem):
-        if _suffix(path) in _NEVER_JSON:
-            raise InputError(f"{path}: a problem is written as JSON; end the name in .json")
+        check_instance_name(path)
         content = _encoded(json_files.instance_text(item))
     elif isinstance(item, Result | Curve):
         content = _content(item, path)
     else:
         raise InputError(f"write() takes a problem or a result first, not {type(item).__name__}")
     return _store(content, path, updating=isinstance(item, Problem) and is_own(path))
+
+
+def check_instance_name(path: PathLike) -> None:
+    if _suffix(path) not in _JSON:
+        raise InputError(f"{path}: a problem is written as JSON; end the name in .json")
 
 
 def write_comparisons(comparisons: Mapping[str, Comparison], path: PathLike) -> None:
@@ -101,21 +105,20 @@ _REPORT = Writer(lambda answer, problem: _encoded(report(answer)))
 def _writer(path: PathLike, kind: str) -> Writer | None:
     """Return the writer for this name, or None for JSON."""
     suffix = _suffix(path)
-    if suffix in ("", ".json"):
+    if suffix in _JSON:
         return None
     writers = outputs(kind).writers
     if writer := writers.get(".html" if suffix == ".htm" else suffix):
         return writer
     if suffix in _PAGES:
         return _REPORT
-    if ".txt" in writers or suffix in _NEVER_JSON:  # where .txt is not JSON, no name is by default
-        known = ", ".join(dict.fromkeys([".json", *writers, ".html"]))
-        raise InputError(f"a {kind} plan cannot be written as {suffix}; use {known}")
-    return None
+    known = ", ".join(dict.fromkeys([".json", *writers, ".html"]))
+    raise InputError(f"a {kind} plan cannot be written as {suffix}; use {known}")
 
 
 def _suffix(path: PathLike) -> str:
-    return Path(path).suffix.lower()
+    _, dot, ending = Path(path).name.rpartition(".")  # unlike Path.suffix, also of ".csv"
+    return f".{ending.lower()}" if dot else ""
 
 
 def _encoded(text: str) -> bytes:

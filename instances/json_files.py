@@ -13,7 +13,7 @@ from stochnet.core.problem import FrozenProblem, Problem
 from stochnet.core.result import Result
 from stochnet.instances.catalogue import Source, reader
 from stochnet.instances.text import with_plain_spaces
-from stochnet.problems.positions import checked_positions, placed, positions_of
+from stochnet.problems.positions import checked_positions, crs_of, placed, positions_of, with_crs
 
 INSTANCE_FORMAT, INSTANCE_VERSION = "stochnet-instance", 1
 PLAN_FORMAT, PLAN_VERSION = "stochnet-plan", 1
@@ -33,6 +33,8 @@ def instance_text(problem: Problem) -> str:
     body = problem.to_json()
     if isinstance(problem, FrozenProblem) and (positions := positions_of(problem)):
         body = body | {"positions": [(node, x, y) for node, (x, y) in positions.items()]}
+    if isinstance(problem, FrozenProblem) and (crs := crs_of(problem)):
+        body = body | {"crs": crs}
     return _dump(header | to_jsonable(body))
 
 
@@ -55,11 +57,13 @@ def read_instance(source: Source) -> Problem:
         raise InputError("missing key 'kind'")
     body = {key: item for key, item in data.items() if key not in ("format", "version", "kind")}
     kind = registry.find_kind(data["kind"])
-    if not issubclass(kind, FrozenProblem) or "positions" not in body:  # a user's keys are theirs
+    if not issubclass(kind, FrozenProblem):  # a user's keys are theirs
         return kind.from_json(body)
     with located("positions"):
-        positions = checked_positions(body.pop("positions"))
-    return placed(kind.from_json(body), positions)
+        positions = checked_positions(body.pop("positions", ()))
+    crs = body.pop("crs", None)
+    problem = placed(kind.from_json(body), positions)
+    return problem if crs is None else with_crs(problem, crs)
 
 
 def read_plans(source: Source, problem: Problem) -> list[SavedPlan]:

@@ -7,10 +7,23 @@ from typing import Any, TypeVar
 
 from stochnet.core.errors import InputError, listing
 from stochnet.problems import checks
+from stochnet.problems.river.network import River
 
 Positions = Mapping[Hashable, tuple[float, float]]
 
 _ATTRIBUTES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"))
+
+WGS84 = "EPSG:4326"
+DRAWN = "drawing"
+"""Stands for the system of positions on an editor's screen."""
+
+
+class Referenced(dict[Any, tuple[float, float]]):
+    """Positions with their coordinate reference system, which so goes wherever they do."""
+
+    def __init__(self, positions: Mapping[Any, tuple[float, float]], crs: str | None) -> None:
+        super().__init__(positions)
+        self.crs = crs
 
 
 class Placed:
@@ -39,6 +52,26 @@ def placed(item: P, positions: Positions) -> P:
     return item
 
 
+def crs_of(problem: Any) -> str | None:
+    """Return the system of a problem's positions or of its barriers' locations, if it is known."""
+    river = getattr(problem, "river", None)
+    return getattr(river if isinstance(river, River) else positions_of(problem), "crs", None)
+
+
+def with_crs(problem: P, crs: object) -> P:
+    """State the system of the coordinates of a problem that has just been built, and return it."""
+    if not isinstance(crs, str) or not crs.strip():
+        raise InputError(f"a crs is a name such as EPSG:32610, not {checks.shown(crs)}")
+    river = getattr(problem, "river", None)
+    if isinstance(river, River) and any(barrier.location for barrier in river.barriers):
+        vars(river)["crs"] = crs
+    elif positions := positions_of(problem):
+        placed(problem, Referenced(positions, crs))
+    else:
+        raise InputError("a crs is given, but there are no coordinates of nodes or barriers")
+    return problem
+
+
 def checked_positions(given: Any, labels: Iterable[Hashable] = ()) -> Positions:
     """Check a mapping from nodes to (x, y), or rows of [node, x, y], which must hold `labels`."""
     if isinstance(given, Mapping):
@@ -65,13 +98,17 @@ def _holder(item: Any) -> Placed | None:
 
 
 def _from_attributes(graph: Any) -> Positions:
-    positions = {}
+    positions, in_degrees = {}, True
     for node, data in graph.nodes(data=True):
         pairs = ((data[x], data[y]) for x, y in _ATTRIBUTES if x in data and y in data)
         if (point := _point(data["pos"] if "pos" in data else next(pairs, None))) is None:
             return {}
         positions[node] = point
-    return positions
+        in_degrees &= "pos" not in data and not ("x" in data and "y" in data)
+    if not positions:
+        return {}
+    stated = getattr(graph, "graph", {}).get("crs")
+    return Referenced(positions, WGS84 if in_degrees else str(stated) if stated else None)
 
 
 def _point(given: Any) -> tuple[float, float] | None:

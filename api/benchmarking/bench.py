@@ -121,6 +121,9 @@ def run_study(
 ) -> Study:
     if sum(way is not None for way in (jobs, scheduler, executor)) > 1:
         raise InputError("give only one of jobs, a scheduler and an executor")
+    file = Path(results or "")
+    if not file.exists() and file.suffix.lower() not in ("", ".jsonl", ".ndjson", ".json"):
+        raise InputError(f"{results}: a results file holds JSON Lines; end the name in .jsonl")
     interrupted = False
     with ExitStack() as stack:
         runner = Runner(

@@ -163,7 +163,10 @@ def export(file: str, model: str, formulation: str | None, **flags: Any) -> None
 @click.option("-o", "--output", metavar="FILE.json", required=True, help="Where to write it.")
 def generate(kind: str, size: Any, seed: int, output: str, **flags: Any) -> None:
     """Write a random instance."""
+    from stochnet.writing import check_instance_name
+
     check_output(output, [])
+    check_instance_name(output)
     sn.write(sn.generate(kind, size, seed, **given(flags)), output)
 
 
@@ -195,9 +198,9 @@ def list_kinds(as_json: bool) -> None:
         options.show([{"kind": kind, "methods": list(own)} for kind, own in methods.items()])
         return
     for kind, own in methods.items():
-        click.echo(kind)
+        options.show(kind)
         for name, method in own.items():
-            click.echo(f"  {name:<20} {method.summary}".rstrip())
+            options.show(f"  {name:<20} {method.summary}".rstrip())
 
 
 def _check_formats(paths: list[str], problem: Any) -> None:

@@ -1,22 +1,26 @@
 """A network as its file has it, and what its edges cost."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from stochnet.core.errors import InputError, listing, unknown_name
-from stochnet.instances.network_files.headers import SYNONYMS, Headers, bare
+from stochnet.instances.network_files.headers import SYNONYMS, Headers
 from stochnet.instances.network_files.labels import Labels
 from stochnet.instances.network_files.options import Options
 from stochnet.instances.network_files.records import Records
 from stochnet.instances.tables import warn
+from stochnet.instances.tables.headings import bare
 from stochnet.problems.routing.rules import RULES
 
 Point = tuple[float, float]
 
 _METRICS = ("latlon", "euclidean", "hops")
 _MONEY = ("cost", "costs", "price")
+_ROUNDING = 1e-9
+"""The share by which a length may differ when its parts are summed in the other order."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Drawing:
     """The nodes' attributes, if the file has any, with a row for each label."""
     layout: Mapping[str, Point] = field(default_factory=dict)
     """Where an editor drew the nodes."""
+    crs: str | None = None
+    """The system of the coordinates among the nodes' attributes, if the file states it."""
 
 
 def edge_costs(
@@ -58,7 +64,29 @@ def listed_costs(
     with records.reading():
         column = _cost_column(drawing, weight, has_positions)
         records.expect_numbers(column)
-        return [records.amount(row, column) for row in range(len(drawing.ends))]
+        costs = [records.amount(row, column) for row in range(len(drawing.ends))]
+    return _evened(drawing, costs)
+
+
+def _evened(drawing: Drawing, costs: list[float]) -> list[float]:
+    """Where two directions differ only by rounding, give both the cost that has fewer digits."""
+    if not drawing.one_way:
+        return costs
+    cheapest, evened = _cheapest(drawing, costs), []
+    for (u, v), cost in zip(drawing.ends, costs, strict=True):
+        there, back = cheapest[u, v], cheapest.get((v, u), math.inf)
+        if math.isclose(there, back, rel_tol=_ROUNDING):
+            even = min(there, back, key=lambda x: (len(repr(x)), x))
+            cost = even if cost <= max(there, back) else cost
+        evened.append(cost)
+    return evened
+
+
+def _cheapest(drawing: Drawing, costs: list[float]) -> dict[tuple[str, str], float]:
+    cheapest: dict[tuple[str, str], float] = {}
+    for u, v, cost in arcs(drawing, costs):
+        cheapest[u, v] = min(cost, cheapest.get((u, v), cost))
+    return cheapest
 
 
 def _cost_column(drawing: Drawing, weight: str | None, has_positions: bool) -> int:
@@ -113,11 +141,9 @@ def check_two_way(drawing: Drawing, costs: list[float]) -> None:
     """Refuse one-way edges, unless the way back costs the same, so that nothing is lost."""
     if not drawing.one_way:
         return
-    cheapest: dict[tuple[str, str], float] = {}
-    for u, v, cost in arcs(drawing, costs):
-        cheapest[u, v] = min(cost, cheapest.get((u, v), cost))
-    ends = drawing.ends
-    lost = [e for e in drawing.one_way if cheapest.get(ends[e][::-1]) != cheapest[ends[e]]]
+    cheapest, ends = _cheapest(drawing, costs), drawing.ends
+    back = {e: cheapest.get(ends[e][::-1], math.inf) for e in drawing.one_way}
+    lost = [e for e in back if not math.isclose(back[e], cheapest[ends[e]], rel_tol=_ROUNDING)]
     with drawing.edges.reading():
         if lost:
             (u, v), more = ends[lost[0]], f", like {len(lost) - 1} more" if lost[1:] else ""

@@ -29,6 +29,8 @@ class Element:
     data: dict[str, str] = field(default_factory=dict)
     box: dict[str, str] | None = None
     """yEd's geometry."""
+    arrows: dict[str, str] | None = None
+    """The heads that yEd draws at an edge's source and target."""
 
 
 def is_graphml(source: Source) -> bool:
@@ -43,6 +45,8 @@ class Document:
         self.nodes: list[Element] = []
         self.edges: list[Element] = []
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.crs: str | None = None
+        """The coordinate reference system, as OSMnx states it."""
         self._keys: dict[str, dict[str, str]] = {}
         self._path: list[str] = []
         self._owners: list[Element] = []
@@ -124,11 +128,13 @@ class Document:
         (self.nodes if name == "node" else self.edges).append(self._owners[-1])
 
     def _start_in_data(self, name: str, own: dict[str, str]) -> None:
-        """Of the markup within data, only yEd's labels and geometry matter."""
+        """Of the markup within data, only yEd's labels, geometry and arrows matter."""
         if _LABELS.isdisjoint(self._path[self._data_depth : -1]):
             self._text = [] if name in _LABELS else None
         if name == "Geometry" and self._owners and self._owners[-1].box is None:
             self._owners[-1].box = own
+        elif name == "Arrows" and self._owners:
+            self._owners[-1].arrows = own
 
     def _characters(self, text: str) -> None:
         if self._text is not None:
@@ -147,7 +153,7 @@ class Document:
         elif name == "graph":
             self._directions.pop()
         elif name in ("node", "edge"):
-            self._owners.pop()
+            _follow_arrows(self._owners.pop())
 
     def _end_data(self, name: str) -> None:
         if self._text is None or "yfiles.type" in self._key:
@@ -159,7 +165,11 @@ class Document:
                 if text and self._key.get("for", "all") in (domain, "all"):
                     defaults[attribute] = text
         elif text and self._path[-1] in ("node", "edge"):
+            if self._owners[-1].data.setdefault(attribute, text) != text and attribute != "label":
+                self._refuse(f"this <{self._path[-1]}> has two values for {attribute[:40]!r}")
             self._owners[-1].data[attribute] = text
+        elif text and attribute.lower() == "crs":
+            self.crs = text
 
     def _need(self, own: dict[str, str], name: str) -> str:
         if not own.get(name):
@@ -172,6 +182,17 @@ class Document:
             for what, found in (("nodes", len(self.nodes)), ("edges", len(self.edges))):
                 if (stated := own.get(f"parse.{what}", str(found)).strip()) != str(found):
                     raise InputError(f"line {line}: {stated} {what} are stated, but {found} follow")
+
+
+def _follow_arrows(edge: Element) -> None:
+    """yEd calls every graph directed, so the direction is the one that is drawn."""
+    if edge.arrows is None or not edge.own.get("directed"):
+        return
+    at_source, at_target = (edge.arrows.get(end, "none") != "none" for end in ("source", "target"))
+    if at_source == at_target:
+        edge.own["directed"] = ""
+    elif at_source:
+        edge.own["source"], edge.own["target"] = edge.own["target"], edge.own["source"]
 
 
 def _text(source: Source, encoding: str | None) -> str:

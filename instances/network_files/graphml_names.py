@@ -4,14 +4,19 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from stochnet.core.errors import InputError, unknown_name
+from stochnet.core.errors import InputError, listing, unknown_name
 from stochnet.instances.network_files.drawing import Drawing, Point
 from stochnet.instances.network_files.graphml import Document, Element
+from stochnet.instances.network_files.headers import given_columns
 from stochnet.instances.network_files.labels import Labels
 from stochnet.instances.network_files.options import Options
 from stochnet.instances.network_files.records import Records
-from stochnet.instances.tables import Table, header_key
+from stochnet.instances.tables import Table, header_key, warn
 from stochnet.instances.tables.cells import check_area
+
+_EDGE_LIMITS = ("capacity", "required", "forbidden", "existing")
+_NODE_LIMITS = ("capacity", "cost", "weight", "demand", "terminal", "is_terminal")
+"""Attributes that would change a problem, and that no kind reads."""
 
 
 def drawing_of(document: Document, options: Options) -> Drawing:
@@ -23,7 +28,16 @@ def drawing_of(document: Document, options: Options) -> Drawing:
     ends = [(name[edge.own["source"]], name[edge.own["target"]]) for edge in document.edges]
     one_way = [e for e, edge in enumerate(document.edges) if edge.own["directed"]]
     layout = {name[node.own["id"]]: at for node in document.nodes if (at := _centre(node))}
-    return Drawing(labels, ends, one_way, edges, (0, 1), nodes, layout)
+    _warn_of_unread("edges", edges.table, _EDGE_LIMITS, options)
+    _warn_of_unread("nodes", nodes.table, _NODE_LIMITS, options)
+    return Drawing(labels, ends, one_way, edges, (0, 1), nodes, layout, document.crs)
+
+
+def _warn_of_unread(owners: str, table: Table, keys: Sequence[str], options: Options) -> None:
+    chosen = header_key(str(options.weight or "")) if owners == "edges" else None
+    mapped = {header_key(str(header)) for header in given_columns(options.column).values()}
+    if unread := [x for x in table.header if header_key(x) in set(keys) - {chosen, *mapped}]:
+        warn(f"the {owners}' attribute {listing(unread)} is left out; no plan takes account of it")
 
 
 def _checked_ids(document: Document) -> dict[str, int]:

@@ -7,6 +7,7 @@ from typing import Any
 from stochnet.core.errors import InputError, listing
 from stochnet.core.problem import Problem
 from stochnet.instances import catalogue
+from stochnet.instances.network_files.coordinates import merged_positions
 from stochnet.instances.network_files.drawing import (
     Drawing,
     Point,
@@ -215,7 +216,7 @@ class Planning:
                     raise self._headers.missing(table.table, "x", "y")
                 if self._headers.has(table.table.header, "x"):
                     raise InputError("none of the network's nodes has coordinates here")
-        return (own | added) or dict(drawing.layout)
+        return merged_positions(drawing, own, table, added, self._headers)
 
     def _picture(self) -> dict[Any, Point]:
         unplaced = [node for node in self._labels.all if node not in self._positions]

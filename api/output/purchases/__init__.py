@@ -1,7 +1,7 @@
-"""Plans that buy edges, as spreadsheets: what to buy now, and what in each scenario."""
+"""Plans that buy edges, as spreadsheets and maps: what to buy now, and what in each scenario."""
 
 from stochnet.output import Outputs, Writer
-from stochnet.output.purchases import reading, tables, text
+from stochnet.output.purchases import maps, tables, text
 from stochnet.output.purchases.stages import KINDS
 
 __all__ = ["KINDS", "OUTPUTS"]
@@ -12,6 +12,7 @@ OUTPUTS = Outputs(
         ".csv": Writer(tables.csv, tables.check),
         ".tsv": Writer(tables.tsv, tables.check),
         ".xlsx": Writer(tables.xlsx, tables.check),
+        ".geojson": Writer(maps.geojson, maps.check),
     },
-    read_plans=reading.read_plans,
+    read_plans=maps.read_plans,
 )

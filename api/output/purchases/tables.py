@@ -16,24 +16,24 @@ def check(problem: Any) -> None:
 
 
 def csv(result: Result, problem: Any) -> bytes:
-    return sheets.delimited(_purchases(result, problem))
+    return sheets.delimited(purchases(result, problem))
 
 
 def tsv(result: Result, problem: Any) -> bytes:
-    return sheets.delimited(_purchases(result, problem), "\t")
+    return sheets.delimited(purchases(result, problem), "\t")
 
 
 def xlsx(result: Result, problem: Any) -> bytes:
     figures = ("kind", "method", "status", "value", "bound", "gap", "stderr")
     summary = {name: getattr(result, name) for name in figures} | problem.describe(result.plan)
     summary["notes"] = "; ".join(result.notes) or None
-    book = {"plan": _purchases(result, problem)}
+    book = {"plan": purchases(result, problem)}
     if "recourse" in plan_keys(problem):
         book["spending"] = _spending(result, problem)
     return sheets.workbook(book | {"summary": [["figure", "value"], *summary.items()]})
 
 
-def _bought(result: Result, problem: Any) -> list[tuple[str, Occasion, list[int]]]:
+def bought(result: Result, problem: Any) -> list[tuple[str, Occasion, list[int]]]:
     network, plan = problem.network, problem.as_plan(result.plan)
     now = getattr(plan, plan_keys(problem)[0])
     stages = [(NOW, Occasion("", 1.0, network.cost), now)]
@@ -44,11 +44,11 @@ def _bought(result: Result, problem: Any) -> list[tuple[str, Occasion, list[int]
     return [(stage, one, network.edge_numbers(edges, "the plan")) for stage, one, edges in stages]
 
 
-def _purchases(result: Result, problem: Any) -> sheets.Rows:
+def purchases(result: Result, problem: Any) -> sheets.Rows:
     rows: list[list[Any]] = [
         ["stage", "scenario", "probability", "from", "to", "cost", "expected_cost"]
     ]
-    for stage, (name, chance, prices, factor), edges in _bought(result, problem):
+    for stage, (name, chance, prices, factor), edges in bought(result, problem):
         for edge in edges:
             ends, cost = map(str, problem.network.edges[edge]), factor * prices[edge]
             rows.append(
@@ -61,7 +61,7 @@ def _purchases(result: Result, problem: Any) -> sheets.Rows:
 
 def _spending(result: Result, problem: Any) -> sheets.Rows:
     """Where traffic costs something, `total` is more than the edges' cost."""
-    stages = _bought(result, problem)
+    stages = bought(result, problem)
     costs = [one.factor * math.fsum(one.prices[edges]) for _, one, edges in stages]
     has_routing = hasattr(problem, "demands")
     totals = problem.spending(result.plan).tolist() if has_routing else costs

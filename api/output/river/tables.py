@@ -1,6 +1,5 @@
 """A plan as a table: CSV, a workbook, or GeoJSON. There is a row for each repaired barrier."""
 
-import json
 import math
 import re
 from collections.abc import Iterable
@@ -10,8 +9,11 @@ from typing import Any
 from stochnet.core.errors import InputError
 from stochnet.core.result import Result
 from stochnet.curve import Curve
+from stochnet.instances.crs import in_wgs84
 from stochnet.output import Answer, results_of, sheets
+from stochnet.output.geojson import feature_collection
 from stochnet.output.river.repairs import Repair, choice_of, repairs, tallies
+from stochnet.problems.positions import Positions, crs_of
 from stochnet.problems.river import BarrierRemoval
 
 TIMES_CHOSEN = "times_chosen"
@@ -46,26 +48,23 @@ def xlsx(answer: Answer, problem: BarrierRemoval) -> bytes:
 
 
 def check_locations(problem: BarrierRemoval) -> None:
-    if not any(barrier.location for barrier in problem.barriers):
+    _locations(problem)
+
+
+def _locations(problem: BarrierRemoval) -> Positions:
+    if not (given := {b.id: b.location for b in problem.barriers if b.location}):
         raise InputError(
             "GeoJSON needs coordinates, and the barriers have none; add longitude and latitude "
             "columns, or write .csv and join it to your map by id"
         )
+    return in_wgs84(given, crs_of(problem), "barrier")
 
 
 def geojson(answer: Answer, problem: BarrierRemoval) -> bytes:
     barriers, columns = _table(answer, problem)
-    features = []
-    for v, row in zip(barriers, _rows(columns)[1:], strict=True):
-        place = problem.barriers[v].location
-        feature = {
-            "type": "Feature",
-            "geometry": place and {"type": "Point", "coordinates": place},
-            "properties": dict(zip(columns, row, strict=True)),
-        }
-        features.append(json.dumps(feature, ensure_ascii=False, allow_nan=False))
-    text = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
-    return text.encode("utf-8", "backslashreplace")
+    locations = _locations(problem)
+    places = (locations.get(problem.barriers[v].id) for v in barriers)
+    return feature_collection("Point", places, _rows(columns))
 
 
 def other_columns(problem: BarrierRemoval) -> Columns:
