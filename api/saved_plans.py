@@ -50,7 +50,7 @@ def evaluate_file(path: PathLike, problem: Problem, encoding: str | None = None)
                 "feasible",
                 value,
                 stderr=stderr,
-                notes=[*problem.reading_notes, *reading.notes],
+                notes=[*problem.reading_notes, *reading.notes, *problem.notes_on(plan)],
                 details=details,
                 plan=plan,
                 problem=problem,
