@@ -6,9 +6,10 @@ from typing import Any
 
 from stochnet.core.errors import InputError
 from stochnet.core.problem import Problem
+from stochnet.core.run import Run
 from stochnet.instances.text import PathLike, replacing
 from stochnet.models.formulation import find_formulation
-from stochnet.models.user_models import hand_out, origin_of, write_model
+from stochnet.models.user_models import hand_out, write_model
 from stochnet.solving import check_problem
 
 _WRITING = threading.Lock()  # a model is written with the handlers of Pyomo's logger swapped
@@ -30,8 +31,10 @@ def export(problem: Problem, path: PathLike, formulation: str | None = None) -> 
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{path}: the name of a model file must end in .lp or .mps")
-    built = model(problem, formulation)
-    chosen = origin_of(built, problem).formulation
+    check_problem(problem)
+    chosen = find_formulation(problem, formulation, complete=True)
+    problem.check_feasible()
+    built = chosen.model(problem, Run(problem))  # as `mip` solves it: nobody has changed this one
     if chosen.separate and not (chosen.is_complete and chosen.is_complete(problem)):
         raise InputError(f"the {chosen.name} model has too many constraints to list in a file")
     with _WRITING, replacing(path) as scratch:

@@ -162,7 +162,7 @@ def _relaxation(given: Any, problem: Problem) -> Relaxation:
 def _account_for(relaxation: Relaxation, run: Run) -> None:
     """Take over a rounded relaxation's bound, unless the plan breaks the user's constraints."""
     if relaxation.user_model is not None:
-        from stochnet.models.user_models import judge
+        from stochnet.models.plan_check import judge
 
         run.guarantee = run.bound = None
         run.note("no guarantee: it is proved for the model as published, not for yours")
@@ -186,6 +186,8 @@ def _account_for(relaxation: Relaxation, run: Run) -> None:
 
 def _result(method: str, run: Run) -> Result:
     problem, value, bound = run.problem, run.value, run.bound
+    if run.plan is not None:
+        run.notes += problem.notes_on(run.plan)
     if run.samples:
         run.note(f"the value is a mean over {run.samples:,} fresh samples")
     if value is not None and bound is not None and (bound > value) == (problem.sense == "min"):

@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.pairs import route_pairs
-from stochnet.models.formulation import Split, values_of
+from stochnet.models.formulation import Split, linear_sum, values_of
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.models.two_stage import add_two_stage_costs
 from stochnet.problems.cheap_path import CheapPath, CheapPathPlan
+
+_NEGLIGIBLE = 1e-6
+"""Of a pair's distance: a smaller length is no safe coefficient for a solver."""
 
 
 def _decode(problem: CheapPath, m: Any) -> CheapPathPlan:
@@ -48,8 +52,55 @@ def _split(problem: CheapPath) -> Split:
     )
 
 
+def _lengths(problem: CheapPath, bought: Mask) -> Floats:
+    cost = np.where(bought, 0.0, problem.network.cost)
+    return route_pairs(problem.network.graph, cost, problem.pair_numbers, problem.rates)[0]
+
+
+def _measure(problem: CheapPath, m: Any, plan: CheapPathPlan) -> Iterator[tuple[Any, float]]:
+    costs = problem.inflation * _lengths(problem, problem.bought(plan))
+    return zip(m.recourse_cost.values(), costs.tolist(), strict=True)
+
+
+def _exact_model(problem: CheapPath) -> Any:
+    """Node potentials, the dual of a shortest path, keep each pair from paying more than it must.
+
+    They are measured in the pair's distance with nothing bought. Rounding only loosens the rows.
+    """
+    m, pairs = flow_model(problem), problem.pair_numbers.tolist()
+    head, cost = problem.network.graph.head.tolist(), problem.network.cost
+    longest = _lengths(problem, np.zeros(len(cost), dtype=np.bool_))[:, None]
+    length = np.minimum(cost, longest) / np.where(longest > 0, longest, 1.0)
+    m.potential = pyo.Var(m.scenarios, m.nodes, bounds=(0, 1))
+    for (k, e), variable in m.recourse.items():
+        variable.setub(int(cost[e] <= longest[k, 0]))
+
+    @m.Constraint(m.scenarios, m.arcs)
+    def no_short_cut(m: Any, k: int, a: int) -> Any:
+        """potential[k, head] − potential[k, tail] ≤ length · (1 − first_stage[the edge of a])"""
+        most = max(float(length[k, a // 2]), _NEGLIGIBLE) * (1 - m.first_stage[a // 2])
+        return m.potential[k, head[a]] - m.potential[k, head[a ^ 1]] <= most
+
+    @m.Constraint(m.scenarios)
+    def shortest(m: Any, k: int) -> Any:
+        """Σ_e length_e · recourse[k, e] ≤ potential[k, target] − potential[k, source]"""
+        edges = np.flatnonzero(length[k] >= _NEGLIGIBLE)
+        paid = linear_sum(length[k, edges], (m.recourse[k, e] for e in edges.tolist()))
+        return paid <= m.potential[k, pairs[k][1]] - m.potential[k, pairs[k][0]]
+
+    return m
+
+
 @formulation(
-    CheapPath, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=model_size, split=_split
+    CheapPath,
+    "flow",
+    decode=_decode,
+    encode=_encode,
+    tidy=_tidy,
+    size=model_size,
+    split=_split,
+    measure=_measure,
+    for_users={"build": _exact_model},
 )
 def flow_model(problem: CheapPath) -> Any:
     """The rent-or-buy flow model.

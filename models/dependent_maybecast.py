@@ -10,9 +10,11 @@ from stochnet.core.errors import TooLargeError
 from stochnet.models.client_paths import (
     decode_routes,
     encode_routes,
+    measure_shares,
     route_count,
     route_model,
     uses,
+    with_walks,
 )
 from stochnet.models.formulation import linear_sum
 from stochnet.models.methods import formulation
@@ -43,10 +45,20 @@ def _chance_in_use(problem: DependentMaybecast) -> Floats:
     return reach[0]
 
 
+def _exact_model(problem: DependentMaybecast) -> Any:
+    return sets_model(problem, exact=True)
+
+
 @formulation(
-    DependentMaybecast, "sets", decode=decode_routes, encode=encode_routes, size=model_size
+    DependentMaybecast,
+    "sets",
+    decode=decode_routes,
+    encode=encode_routes,
+    size=model_size,
+    measure=measure_shares,
+    for_users=with_walks(_exact_model),
 )
-def sets_model(problem: DependentMaybecast) -> Any:
+def sets_model(problem: DependentMaybecast, *, exact: bool = False) -> Any:
     """Each edge picks the set of clients that may use it. The paths need not form a tree.
 
     min  Σ_e cost_e · share[e]
@@ -56,7 +68,7 @@ def sets_model(problem: DependentMaybecast) -> Any:
          share[e] = Σ_A Pr[a client of A is active] · users[e, A]
     """
     chance = _chance_in_use(problem)
-    m = route_model(problem)
+    m = route_model(problem, exact=exact)
     m.sets = pyo.RangeSet(0, len(chance) - 1)
     m.users = pyo.Var(m.edges, m.sets, domain=pyo.NonNegativeReals)
 
@@ -67,8 +79,9 @@ def sets_model(problem: DependentMaybecast) -> Any:
 
     @m.Constraint(m.clients, m.edges)
     def admitted(m: Any, i: int, e: int) -> Any:
-        """route[i, 2e] + route[i, 2e + 1] ≤ Σ_(A ∋ i) users[e, A]"""
-        return uses(m, i, e) <= sum(m.users[e, s] for s in m.sets if s >> i & 1)
+        """whether i uses e ≤ Σ_(A ∋ i) users[e, A], with equality if exact"""
+        held = sum(m.users[e, s] for s in m.sets if s >> i & 1)
+        return uses(m, i, e) == held if exact else uses(m, i, e) <= held
 
     # As an Expression, it takes the chances into the objective; in a row, tiny ones would be lost.
     m.del_component(m.share)

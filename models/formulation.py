@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,16 @@ class Formulation:
     """What the model rules out. With a restriction, its optimum bounds nothing."""
     split: Callable[[Any], Split] | None = None
     """problem → its scenarios, if nothing but the first stage ties them together."""
+    measure: Callable[[Any, Any, Any], Iterable[tuple[Any, float]]] | None = None
+    """(problem, model, plan) → (variable or expression, true value), beyond those of `encode`."""
+    least: str | None = None
+    """An indexed expression whose true values are the least that the model allows for a plan."""
+    for_users: Mapping[str, Any] | None = None
+    """The fields that differ in a model that is handed out. That one must admit every valid plan,
+    and may not count on the objective to push a component to its true value."""
+
+    def handed_out(self) -> "Formulation":
+        return replace(self, for_users=None, **self.for_users) if self.for_users else self
 
     def model(self, problem: Problem, run: Run, **options: Any) -> Any:
         """Build the model within the run's time limit."""

@@ -10,10 +10,13 @@ from stochnet.models.client_paths import (
     encode_routes,
     route_count,
     route_model,
+    share_values,
     uses,
+    with_walks,
 )
 from stochnet.models.methods import formulation
 from stochnet.models.set_functions import add_set_cost, is_complete, set_cost_cuts
+from stochnet.problems.client_paths import PathsPlan
 from stochnet.problems.information_network import InformationNetwork
 from stochnet.problems.set_functions import IndexedCoverage
 
@@ -44,6 +47,20 @@ def _separate(problem: InformationNetwork, m: Any) -> Iterator[Any]:
             yield from set_cost_cuts(block)
 
 
+def _unit(problem: InformationNetwork) -> float:
+    return float(problem.function.singletons().max(initial=0.0)) or 1.0
+
+
+def _measure(problem: InformationNetwork, m: Any, plan: PathsPlan) -> Iterator[tuple[Any, float]]:
+    shares = problem.shares(problem.usage(plan))
+    yield from share_values(problem, m, shares, _unit(problem))
+    yield from zip((block.cost for block in m.information.values()), shares.tolist(), strict=True)
+
+
+def _exact_model(problem: InformationNetwork) -> Any:
+    return flow_model(problem, exact=True)
+
+
 @formulation(
     InformationNetwork,
     "flow",
@@ -52,8 +69,10 @@ def _separate(problem: InformationNetwork, m: Any) -> Iterator[Any]:
     separate=_separate,
     is_complete=_is_complete,
     size=model_size,
+    measure=_measure,
+    for_users=with_walks(_exact_model),
 )
-def flow_model(problem: InformationNetwork) -> Any:
+def flow_model(problem: InformationNetwork, *, exact: bool = False) -> Any:
     """The model with a path for each client. In its LP, h is its Lovász extension.
 
     min  Σ_e cost_e · unit · share[e]
@@ -62,8 +81,7 @@ def flow_model(problem: InformationNetwork) -> Any:
 
     The unit is the largest h of one client, so that no row depends on the scale of h.
     """
-    m, h = route_model(problem), problem.function
-    unit = float(h.singletons().max(initial=0.0)) or 1.0
+    m, h, unit = route_model(problem, exact=exact), problem.function, _unit(problem)
     m.cost.set_value(unit * m.cost.expr)
     m.information = pyo.Block(m.edges)
     m.cuts = pyo.ConstraintList()
@@ -71,14 +89,15 @@ def flow_model(problem: InformationNetwork) -> Any:
     for e, block in m.information.items():
         users = [uses(m, i, e) for i in m.clients]
         if table is None:
-            add_set_cost(block, h, users)
+            add_set_cost(block, h, users, exact=exact)
         else:
-            _add_subsets(block, table, users)
+            _add_subsets(block, table, users, exact)
 
     @m.Constraint(m.edges)
     def carries(m: Any, e: int) -> Any:
-        """unit · share[e] ≥ h(the users of e)"""
-        return m.share[e] >= m.information[e].cost / unit
+        """unit · share[e] ≥ h(the users of e), with equality if exact"""
+        needed = m.information[e].cost / unit
+        return m.share[e] == needed if exact else m.share[e] >= needed
 
     return m
 
@@ -92,12 +111,16 @@ def _subset_values(problem: InformationNetwork) -> list[float]:
     ]
 
 
-def _add_subsets(block: Any, table: list[float], users: list[Any]) -> None:
+def _add_subsets(block: Any, table: list[float], users: list[Any], exact: bool) -> None:
     subsets = range(1, len(table))
     block.chosen = pyo.Var(subsets, domain=pyo.NonNegativeReals)
     block.cost = pyo.Expression(expr=pyo.quicksum(table[s] * block.chosen[s] for s in subsets))
 
     @block.Constraint(range(len(users)))
     def holds(block: Any, i: int) -> Any:
-        """Σ_(S holds i) chosen[S] ≥ whether i uses the edge"""
-        return pyo.quicksum(block.chosen[s] for s in subsets if s >> i & 1) >= users[i]
+        """Σ_(S holds i) chosen[S] ≥ whether i uses the edge, with equality if exact"""
+        held = pyo.quicksum(block.chosen[s] for s in subsets if s >> i & 1)
+        return held == users[i] if exact else held >= users[i]
+
+    if exact and subsets:
+        block.one_set = pyo.Constraint(expr=pyo.quicksum(block.chosen.values()) <= 1)

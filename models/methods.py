@@ -5,12 +5,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 from stochnet.core import registry
 from stochnet.core.arrays import Floats
-from stochnet.core.errors import InfeasibleError, InputError, PlanError, UnsuitedError
+from stochnet.core.errors import InfeasibleError, InputError, PlanError, UnsuitedError, listing
 from stochnet.core.problem import Problem
-from stochnet.core.result import Relaxation
+from stochnet.core.result import OPTIMALITY_GAP, Relaxation
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime, watchdog
 from stochnet.models.formulation import (
@@ -19,10 +20,22 @@ from stochnet.models.formulation import (
     current_values,
     find_formulation,
 )
+from stochnet.models.plan_check import (
+    Misstatement,
+    excluding,
+    judge,
+    judge_solution,
+    temporary_rows,
+)
 from stochnet.models.solver import Solution, Solver
-from stochnet.models.user_models import fill_unused, judge, origin_of
+from stochnet.models.solver.compiling import check_left_out
+from stochnet.models.user_models import fill_unused, origin_of
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_LEAST_CHECK_SECONDS = 2.0
+"""A plan that is found at the time limit must still be checked, or it would be lost."""
+_ONLY_BY_TOLERANCE = "no plan: the solver's meets your constraints only by its tolerance"
 
 
 class RestrictionError(UnsuitedError):
@@ -63,8 +76,15 @@ def mip(
         problem.evaluate(warm_start)
     attempt = _Attempt(problem, run, model, formulation)
     solution = attempt.solve(Solver(attempt.model, run), warm_start)
-    if solution.objective is not None:
-        attempt.offer_plan(solution)
+    if solution.objective is None or attempt.offer_plan(solution):
+        return
+    with temporary_rows(attempt.model) as rows:  # they hold only while the user's rows stand
+        while (row := excluding(attempt.model, attempt.decoded(), run)) is not None:
+            rows.add(row)
+            solution = attempt.solve(Solver(attempt.model, run))
+            if solution.objective is None or attempt.offer_plan(solution):
+                return
+    run.note(_ONLY_BY_TOLERANCE)
 
 
 def lp(problem: Problem, run: Run, model: Any = None, formulation: str | None = None) -> None:
@@ -72,12 +92,12 @@ def lp(problem: Problem, run: Run, model: Any = None, formulation: str | None = 
     attempt = _Attempt(problem, run, model, formulation)
     solver = Solver(attempt.model, run, relax=True)
     solution = attempt.solve(solver)
-    if solution.ending != "optimal" or solution.objective is None:
+    if solution.objective is None:
         return
     with watchdog(run):  # copying out a large solution takes seconds
         run.relaxation, is_relaxed = _relaxation(attempt, solver, solution.objective)
-    if not is_relaxed:
-        attempt.offer_plan(solution)
+    if not is_relaxed and not attempt.offer_plan(solution):
+        run.note(_ONLY_BY_TOLERANCE)
 
 
 def _relaxation(attempt: "_Attempt", solver: Solver, objective: float) -> tuple[Relaxation, bool]:
@@ -85,7 +105,9 @@ def _relaxation(attempt: "_Attempt", solver: Solver, objective: float) -> tuple[
     problem, model = attempt.problem, attempt.model if attempt.is_users else None
     variables = list(attempt.model.component_objects(pyo.Var))
     duals: dict[str, dict[Any, float]] = {}
-    for constraint, dual in solver.duals().items():
+    if not solver.has_duals:
+        attempt.run.note("the duals are unknown: the solver gave none that prove the LP's value")
+    for constraint, dual in solver.duals().items() if solver.has_duals else ():
         duals.setdefault(constraint.parent_component().name, {})[constraint.index()] = dual
     once_whole = () if model is None else origin_of(model, problem).whole_variables
     whole = [
@@ -174,8 +196,10 @@ class _Attempt:
 
     def solve(self, solver: Solver, start: Any = None) -> Solution:
         run, restriction = self.run, self.formulation.restriction
+        if self.is_users:
+            check_left_out(self.model, relax=solver.is_relaxed)
         solution = self.formulation.solve(self.problem, solver, start)
-        if solution.ending == "infeasible" and restriction and not self.is_users:
+        if solution.ending == "infeasible" and restriction:
             raise RestrictionError(
                 f"the {self.formulation.name} model has no solution, but {restriction}, so the "
                 "problem may have one; the default formulation decides that"
@@ -185,7 +209,7 @@ class _Attempt:
                 "no plan meets the constraints of your model" if self.is_users else "no plan exists"
             )
         if solution.ending == "unbounded":
-            raise InputError("the model's objective is unbounded")
+            raise InputError("the model's objective is unbounded" + self._one_sided())
         if self.is_users and solution.objective is not None:
             fill_unused(self.model)
 
@@ -202,21 +226,67 @@ class _Attempt:
             run.note("the status and bound refer to your model, with any constraints you added")
         return solution
 
-    def offer_plan(self, solution: Solution) -> None:
+    def decoded(self) -> Any:
+        return self.problem.as_plan(self.formulation.decode(self.problem, self.model))
+
+    def offer_plan(self, solution: Solution) -> bool:
+        """Offer the solved model's plan, or return False if it meets a row only by tolerance."""
+        run, claimed = self.run, solution.objective or 0.0
         if not self.is_users:
-            self.run.offer(self.formulation.plan(self.problem, self.model))
-            return
-        plan = self.problem.as_plan(self.formulation.decode(self.problem, self.model))
+            run.offer(self.formulation.plan(self.problem, self.model))
+            if solution.ending == "optimal" and not (run.proved or self.formulation.restriction):
+                self._explain_gap()
+            return True
+        plan = self.decoded()
+        checking = Run(self.problem, max(run.remaining, _LEAST_CHECK_SECONDS), run.seed, run.solver)
         try:
-            self.run.offer(plan)
+            checking.offer(plan)
         except PlanError as error:
             raise PlanError(f"your model's solution is not a feasible plan: {error}") from None
-        self.run.solved_user_model = solution.ending == "optimal" and not (
-            self.has_own_objective or self.formulation.restriction
+        objective: float | None = claimed
+        if self.formulation.encode is not None:
+            verdict, misstated = judge_solution(self.model, plan, claimed, checking)
+            if verdict is None:
+                run.note("no plan: the solver's could not be checked against your constraints")
+                return True
+            objective = verdict.objective
+            falls_short = not self.has_own_objective and self._is_worse(objective, claimed)
+            if misstated and (verdict.broken or falls_short):
+                raise InputError(_misuse(verdict.broken, misstated))
+            if verdict.broken:
+                return False
+        run.offer(plan)
+        if objective is not None and not self.has_own_objective:
+            run.details["model_objective"] = objective
+        run.solved_user_model = solution.ending == "optimal" and not (
+            self.has_own_objective
+            or self.formulation.restriction
+            or self._is_worse(objective, claimed)
         )
-        self._tidy_if_allowed(plan, solution)
+        self._tidy_if_allowed(plan, claimed if objective is None else objective)
+        return True
 
-    def _tidy_if_allowed(self, plan: Any, solution: Solution) -> None:
+    def _explain_gap(self) -> None:
+        if self.run.stderr is None and self.run.bound is not None:
+            self.run.note(
+                "the solver's optimum holds only within its tolerances, so it is no proof"
+            )
+
+    def _is_worse(self, true: float | None, claimed: float) -> bool:
+        """Whether the active objective is worse in the plan than the solver took it to be."""
+        active = next(self.model.component_data_objects(pyo.Objective, active=True))
+        form = generate_standard_repn(active.expr, quadratic=False)
+        size = max(abs(claimed), 1e-3 * max(map(abs, form.linear_coefs), default=0.0))
+        return true is not None and int(active.sense) * (true - claimed) > OPTIMALITY_GAP * size
+
+    def _one_sided(self) -> str:
+        """Name the component that may be why a user's objective is unbounded."""
+        recourse = self.model.component("recourse")
+        if self.is_users and recourse is not None and any(x.ub is None for x in recourse.values()):
+            return "; nothing limits recourse and recourse_cost from above, unless you do"
+        return ""
+
+    def _tidy_if_allowed(self, plan: Any, target: float) -> None:
         """Drop useless parts of the plan, unless the user's changes are what asks for them."""
         tidy = self.formulation.tidy
         if tidy is None or (tidied := tidy(self.problem, plan)) == plan:
@@ -224,6 +294,16 @@ class _Attempt:
         verdict = judge(self.model, tidied, self.run)
         if verdict is None or verdict.broken or verdict.objective is None:
             return
-        target = solution.objective or 0.0
         if abs(verdict.objective - target) <= 1e-9 * abs(target):
             self.run.plan, self.run.value = tidied, self.problem.evaluate(tidied)
+
+
+def _misuse(broken: list[str], misstated: list[Misstatement]) -> str:
+    name, in_model, in_plan = misstated[0]
+    components = listing(dict.fromkeys(one.name.rsplit("[", 1)[0] for one in misstated))
+    culprit = f"your constraint {listing(broken)}" if broken else "your objective"
+    return (
+        f"{culprit} counts on a value of {components} that the plan does not have: {name} is "
+        f"{in_model:g} in the model and {in_plan:g} in the plan. The model bounds such a cost "
+        "only from below, so cap it or minimise it, and do not force it up"
+    )

@@ -23,6 +23,9 @@ from stochnet.models.risk_bounds import add_budgets, near_misses
 from stochnet.problems.network_design import StochasticNetworkDesign
 from stochnet.problems.stochastic_steiner import StochasticSteinerPlan
 
+_NEGLIGIBLE = 1e-6
+"""Of the longest route: a smaller length is no safe coefficient for a solver."""
+
 
 def tidy_plan(problem: StochasticNetworkDesign, now: Mask, later: Mask) -> StochasticSteinerPlan:
     """Return the plan that buys these edges, less those that no cheapest route uses."""
@@ -50,16 +53,57 @@ def _split(problem: StochasticNetworkDesign) -> Split:
     return steiner.split(problem, unit_cost=problem.unit_cost, reprice_all=problem.reprice_all)
 
 
+def _measure(
+    problem: StochasticNetworkDesign, m: Any, plan: StochasticSteinerPlan
+) -> Iterator[tuple[Any, float]]:
+    routing = problem.spending(plan) - problem.steiner.spending(plan)
+    return zip(m.routing_cost.values(), routing[1:].tolist(), strict=True)
+
+
+def _exact_model(problem: StochasticNetworkDesign) -> Any:
+    """Node potentials, the dual of shortest paths, keep each demand to a cheapest route.
+
+    They are measured in a length that no route exceeds. Rounding only loosens the rows.
+    """
+    m, head = flow_model(problem), problem.network.graph.head.tolist()
+    prices = problem.rates[:, :, None] * per_arc(problem.network.cost)  # scenarios × stages × arcs
+    longest = np.sort(prices.max(axis=1)[:, ::2])[:, ::-1][:, : len(m.nodes) - 1].sum(axis=1)
+    length = prices / np.where(longest > 0, longest, 1.0)[:, None, None]
+    m.potential = pyo.Var(
+        m.scenarios, m.nodes, bounds=lambda _, k, v: (0, int(v != problem.root_number))
+    )
+
+    @m.Constraint(m.scenarios, (0, 1), m.arcs)
+    def no_short_cut(m: Any, k: int, stage: int, a: int) -> Any:
+        """potential[k, head] − potential[k, tail] ≤ length, if the stage buys the edge of a"""
+        bought = m.recourse[k, a // 2] if stage else m.first_stage[a // 2]
+        most = float(length[k, stage, a]) + 1 - bought
+        return m.potential[k, head[a]] - m.potential[k, head[a ^ 1]] <= most
+
+    @m.Constraint(m.demands)
+    def shortest(m: Any, k: int, t: int) -> Any:
+        """the length of the flows of demand (k, t) ≤ potential[k, t]"""
+        flows = m.first_stage_flow, m.recourse_flow
+        counted = np.argwhere(length[k] >= _NEGLIGIBLE).tolist()
+        travelled = pyo.quicksum(float(length[k, s, a]) * flows[s][k, t, a] for s, a in counted)
+        return travelled <= m.potential[k, t]
+
+    return m
+
+
 _PARTS: dict[str, Any] = {
     "decode": lambda problem, m: steiner.decode(problem.steiner, m),
     "encode": lambda problem, m, plan: steiner.encode(problem.steiner, m, plan),
     "tidy": lambda problem, plan: tidy_plan(problem, *steiner.plan_masks(problem.steiner, plan)),
     "recheck": _near_misses,
     "size": model_size,
+    "measure": _measure,
 }
 
 
-@formulation(StochasticNetworkDesign, "flow", split=_split, **_PARTS)
+@formulation(
+    StochasticNetworkDesign, "flow", split=_split, for_users={"build": _exact_model}, **_PARTS
+)
 def flow_model(problem: StochasticNetworkDesign) -> Any:
     """The general problem: a route may change between old and new edges at will.
 

@@ -32,6 +32,10 @@ def _tidy(problem: PenaltyFacilityLocation, plan: PenaltyFacilityPlan) -> Penalt
     return problem.plan(is_open, server != UNSERVED)
 
 
+def _exact_model(problem: PenaltyFacilityLocation) -> Any:
+    return penalty_model(problem, exact=True)
+
+
 @formulation(
     PenaltyFacilityLocation,
     "assignment",
@@ -41,8 +45,11 @@ def _tidy(problem: PenaltyFacilityLocation, plan: PenaltyFacilityPlan) -> Penalt
     is_complete=lambda problem: is_complete(problem.indexed_penalty),
     tidy=_tidy,
     size=lambda problem: assignment_size(problem.sites) + len(problem.clients),
+    for_users={"build": _exact_model},
 )
-def penalty_model(problem: PenaltyFacilityLocation, allowed: Mask | None = None) -> Any:
+def penalty_model(
+    problem: PenaltyFacilityLocation, allowed: Mask | None = None, *, exact: bool = False
+) -> Any:
     """The program of Hayrapetyan, Swamy and Tardos (§5), without its variable per set.
 
         min  Σ_i opening_i · open[i] + Σ_ij demand_j · distance_ij · assign[i, j] + ĥ(unserved)
@@ -57,7 +64,7 @@ def penalty_model(problem: PenaltyFacilityLocation, allowed: Mask | None = None)
     m.unserved = pyo.Var(m.clients, domain=pyo.Binary)
     m.penalty = pyo.Block()
     m.cuts = pyo.ConstraintList()
-    add_set_cost(m.penalty, problem.indexed_penalty, list(m.unserved.values()))
+    add_set_cost(m.penalty, problem.indexed_penalty, list(m.unserved.values()), exact=exact)
     m.cost = pyo.Expression(expr=m.opening_cost + m.service_cost + m.penalty.cost)
     m.objective = pyo.Objective(expr=m.cost)
 

@@ -41,7 +41,14 @@ def _split(problem: SteinerPredesign) -> Split:
 
 
 @formulation(
-    SteinerPredesign, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=_size, split=_split
+    SteinerPredesign,
+    "flow",
+    decode=_decode,
+    encode=_encode,
+    tidy=_tidy,
+    size=_size,
+    split=_split,
+    least="recourse_cost",
 )
 def extensive_form(problem: SteinerPredesign) -> Any:
     """The stochastic Steiner flow model, over every set S of active clients.

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats
-from stochnet.core.errors import InfeasibleError, UnsuitedError
+from stochnet.core.errors import InfeasibleError, PlanError, UnsuitedError
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime
 from stochnet.models.formulation import Split, find_formulation, values_of
@@ -71,20 +71,34 @@ def _without_noise(problem: PreplanFlow, amounts: Floats) -> Floats:
     return np.where(amounts > _NOISE * _amount_range(problem)[0], amounts, 0.0)
 
 
-def _flows_in(problem: PreplanFlow, m: Any) -> Floats:
+def _flows_in(problem: PreplanFlow, m: Any, *, cycles: bool = False) -> Floats:
     flows = values_of(m.flow, (*problem.demands.shape, len(problem.arcs)))
+    return _without_noise(problem, flows if cycles else _without_idle(problem, flows))
+
+
+def _without_idle(problem: PreplanFlow, flows: Floats) -> Floats:
+    """Drop the circulation of each commodity that has no demand, unless lower limits need it."""
     if not problem.network.lower.any():
         flows[problem.demands == 0] = 0.0
-    return _without_noise(problem, flows)
+    return flows
 
 
-def _decode(problem: PreplanFlow, m: Any) -> PreplanFlowPlan:
+def _decode(problem: PreplanFlow, m: Any, *, cycles: bool = False) -> PreplanFlowPlan:
     shape = len(problem.probabilities), len(problem.arcs)
     now, later = (
         _without_noise(problem, np.round(x) if problem.integer else x)
         for x in (values_of(m.first_stage, shape[1]), values_of(m.recourse, shape))
     )
-    return problem.plan(now, later, _flows_in(problem, m))
+    return problem.plan(now, later, _flows_in(problem, m, cycles=cycles))
+
+
+def _decode_with_cycles(problem: PreplanFlow, m: Any) -> PreplanFlowPlan:
+    plan = _decode(problem, m, cycles=True)
+    try:
+        problem.evaluate(plan)
+    except PlanError:  # without any demand, a flow must balance to the last digit
+        return _decode(problem, m)
+    return plan
 
 
 def _encode(problem: PreplanFlow, m: Any, plan: PreplanFlowPlan) -> Iterator[tuple[Any, float]]:
@@ -102,6 +116,7 @@ def capacity_for(problem: PreplanFlow, load: Floats) -> Floats:
 def _tidy(problem: PreplanFlow, plan: PreplanFlowPlan) -> PreplanFlowPlan:
     """Give back capacity that no flow uses, which a solver may take on arcs that cost nothing."""
     now, later, flows = _arrays(problem, plan)
+    flows = _without_idle(problem, flows)
     load = capacity_for(problem, flows.sum(axis=1))
     now = np.minimum(now, load.max(axis=0))
     return problem.plan(now, np.minimum(later, load - now), flows)
@@ -126,7 +141,14 @@ def _split(problem: PreplanFlow) -> Split:
 
 
 @formulation(
-    PreplanFlow, "flow", decode=_decode, encode=_encode, tidy=_tidy, size=model_size, split=_split
+    PreplanFlow,
+    "flow",
+    decode=_decode,
+    encode=_encode,
+    tidy=_tidy,
+    size=model_size,
+    split=_split,
+    for_users={"decode": _decode_with_cycles},
 )
 def flow_model(problem: PreplanFlow) -> Any:
     """Minkoff's linear program (§3.3), with a penalty per arc and several commodities.
@@ -188,6 +210,6 @@ def cheapest_flows(
     solution = Solver(m, own, relax=True).solve()
     if solution.ending == "infeasible":
         raise InfeasibleError("no plan exists")
-    if solution.ending != "optimal" or solution.objective is None:
+    if solution.objective is None:
         raise OutOfTime
     return _flows_in(certain, m)[0], solution.objective

@@ -120,6 +120,12 @@ def _decode_first_stage(problem: IndependentCover, m: Any) -> IndependentCoverPl
     return problem.plan(values_of(m.first_stage, len(m.nodes)) > 0.5)
 
 
+def _encode_first_stage(
+    problem: IndependentCover, m: Any, plan: IndependentCoverPlan
+) -> Iterator[tuple[Any, float]]:
+    return zip(m.first_stage.values(), map(float, problem.bought(plan)), strict=True)
+
+
 def _encode_outcomes(
     problem: IndependentCover, m: Any, plan: IndependentCoverPlan
 ) -> Iterator[tuple[Any, float]]:
@@ -153,6 +159,7 @@ def _split_outcomes(problem: IndependentCover) -> Split:
     encode=_encode_outcomes,
     size=_outcomes_size,
     split=_split_outcomes,
+    for_users={"encode": _encode_first_stage, "least": "recourse_cost"},
 )
 def outcomes_model(problem: IndependentCover) -> Any:
     """The same program, with a scenario for every outcome of the edges."""

@@ -4,7 +4,8 @@ Both orient the tree away from its top: the root or, without one, the first of
 ``problem.prize_numbers`` that is in the tree. Edge ``e`` has the arcs ``2e`` and ``2e + 1``.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,11 @@ def _tops(problem: PrizeCollectingSteiner) -> list[int]:
     return problem.prize_numbers.tolist() or [0]
 
 
-def _tree(problem: PrizeCollectingSteiner) -> Any:
-    """Everything but connectivity."""
+def _tree(problem: PrizeCollectingSteiner, exact: bool) -> Any:
+    """Everything but the prizes' connectivity. If `exact`, a plan may hold cycles, or no prize."""
     graph, tops = problem.network.graph, _tops(problem)
+    if exact and problem.root is None:
+        tops = list(dict.fromkeys([*tops, *range(graph.n_nodes)]))
     at, place = Incidence.of(graph), {v: i for i, v in enumerate(tops)}
     m = pyo.ConcreteModel(name=problem.kind)
     m.nodes = pyo.RangeSet(0, graph.n_nodes - 1)
@@ -44,17 +47,20 @@ def _tree(problem: PrizeCollectingSteiner) -> Any:
     m.top_so_far = pyo.Var(m.tops, domain=pyo.UnitInterval)
     m.penalty = pyo.Block()
     left_out = [1 - m.joined[v] for v in m.prized]
-    add_set_cost(m.penalty, problem.indexed_penalty.restricted(problem.prize_numbers), left_out)
+    add_set_cost(
+        m.penalty, problem.indexed_penalty.restricted(problem.prize_numbers), left_out, exact=exact
+    )
     m.edge_cost = pyo.Expression(expr=linear_sum(problem.network.cost, m.buy.values()))
-    m.cost = pyo.Expression(expr=m.edge_cost + m.penalty.cost)
+    m.cost = pyo.Expression(expr=m.edge_cost + m.penalty.cost + problem.offset)
     m.objective = pyo.Objective(expr=m.cost)
     m.one_top = pyo.Constraint(expr=m.top_so_far[tops[-1]] == 1)
     m.cuts = pyo.ConstraintList()
 
     @m.Constraint(m.edges)
     def one_direction(m: Any, e: int) -> Any:
-        """arc[2e] + arc[2e + 1] = buy[e]"""
-        return m.arc[2 * e] + m.arc[2 * e + 1] == m.buy[e]
+        """arc[2e] + arc[2e + 1] = buy[e], or ≤ if exact"""
+        both = m.arc[2 * e] + m.arc[2 * e + 1]
+        return both <= m.buy[e] if exact else both == m.buy[e]
 
     @m.Constraint(m.nodes)
     def in_degree(m: Any, v: int) -> Any:
@@ -76,7 +82,29 @@ def _tree(problem: PrizeCollectingSteiner) -> Any:
         """joined[v] ≤ top_so_far[v]"""
         return m.joined[v] <= m.top_so_far[v]
 
+    if exact:
+        _tie_all_nodes(problem, m, at)
     return m
+
+
+def _tie_all_nodes(problem: PrizeCollectingSteiner, m: Any, at: Incidence) -> None:
+    """Let the top supply a unit to each joined node, so that no cycle lies apart from the plan."""
+    most = len(m.nodes)
+    m.supply = pyo.Var(m.arcs, domain=pyo.NonNegativeReals)
+    m.supply_capacity = pyo.Constraint(m.arcs, rule=lambda m, a: m.supply[a] <= most * m.arc[a])
+
+    @m.Constraint(m.nodes)
+    def supplied(m: Any, v: int) -> Any:
+        """|nodes| · top[v] + inflow − outflow ≥ joined[v]"""
+        net = sum(m.supply[a] - m.supply[a ^ 1] for a in at.into[v])
+        return (most * m.top[v] if v in m.tops else 0) + net >= m.joined[v]
+
+    alone = problem.node_index(problem.tree_nodes(PrizeSteinerPlan(()))[0])
+
+    @m.Constraint([v for v in m.tops if v != alone])
+    def top_has_edge(m: Any, v: int) -> Any:
+        """top[v] ≤ Σ_(e at v) buy[e], unless v is the node that a plan without edges stands for"""
+        return m.top[v] <= sum(m.buy[a // 2] for a in at.into[v])
 
 
 def _spanned(
@@ -93,6 +121,10 @@ def _decode(problem: PrizeCollectingSteiner, m: Any) -> PrizeSteinerPlan:
     top = int(values_of(m.top, len(m.nodes)).argmax())
     bought = values_of(m.buy, len(m.edges)) > 0.5
     return _spanned(problem, bought, top, np.ones(len(m.nodes), dtype=np.bool_))
+
+
+def _decode_exact(problem: PrizeCollectingSteiner, m: Any) -> PrizeSteinerPlan:
+    return problem.plan(values_of(m.buy, len(m.edges)) > 0.5)
 
 
 def _joined(problem: PrizeCollectingSteiner, plan: PrizeSteinerPlan) -> Mask:
@@ -143,12 +175,15 @@ def _separate(problem: PrizeCollectingSteiner, m: Any) -> Iterator[Any]:
 _PARTS: dict[str, Any] = {"decode": _decode, "encode": _encode, "tidy": _tidy}
 
 
+def _for_users(build: Callable[..., Any]) -> dict[str, Any]:
+    return {"build": partial(build, exact=True), "decode": _decode_exact}
+
+
 def _cut_size(problem: PrizeCollectingSteiner) -> int:
     return 3 * len(problem.edges) + len(problem.nodes) + 2 * len(_tops(problem))
 
 
-@formulation(PrizeCollectingSteiner, "cut", separate=_separate, size=_cut_size, **_PARTS)
-def cut_model(problem: PrizeCollectingSteiner) -> Any:
+def cut_model(problem: PrizeCollectingSteiner, *, exact: bool = False) -> Any:
     """The directed-cut model.
 
         min  Σ_e cost_e · buy[e] + h(1 − joined)
@@ -158,7 +193,7 @@ def cut_model(problem: PrizeCollectingSteiner) -> Any:
 
     The cuts are separated by maximum flow. That no plain node is a leaf tightens the LP.
     """
-    m, at = _tree(problem), Incidence.of(problem.network.graph)
+    m, at = _tree(problem, exact), Incidence.of(problem.network.graph)
 
     @m.Constraint(m.nodes)
     def no_useless_leaf(m: Any, v: int) -> Any:
@@ -167,6 +202,8 @@ def cut_model(problem: PrizeCollectingSteiner) -> Any:
             return pyo.Constraint.Skip
         return m.joined[v] <= sum(m.arc[a] for a in at.out_of[v])
 
+    if exact:
+        m.no_useless_leaf.deactivate()
     return m
 
 
@@ -174,15 +211,7 @@ def _flow_size(problem: PrizeCollectingSteiner) -> int:
     return _cut_size(problem) + 2 * len(problem.edges) * len(problem.prize_numbers)
 
 
-@formulation(
-    PrizeCollectingSteiner,
-    "flow",
-    separate=_penalty_cuts,
-    is_complete=_needs_no_cuts,
-    size=_flow_size,
-    **_PARTS,
-)
-def flow_model(problem: PrizeCollectingSteiner) -> Any:
+def flow_model(problem: PrizeCollectingSteiner, *, exact: bool = False) -> Any:
     """The compact counterpart of the directed-cut model.
 
     min  Σ_e cost_e · buy[e] + h(1 − joined)
@@ -191,7 +220,7 @@ def flow_model(problem: PrizeCollectingSteiner) -> Any:
          flow[t, ·] brings joined[t] to the prize t, taking at most top[v] from each v
          flow[t, a] ≤ arc[a]
     """
-    m, at = _tree(problem), Incidence.of(problem.network.graph)
+    m, at, tops = _tree(problem, exact), Incidence.of(problem.network.graph), set(_tops(problem))
     m.flow = pyo.Var(m.prized, m.arcs, domain=pyo.NonNegativeReals)
 
     @m.Constraint(m.prized, m.nodes)
@@ -200,7 +229,7 @@ def flow_model(problem: PrizeCollectingSteiner) -> Any:
         if v != t and not at.into[v]:
             return pyo.Constraint.Skip
         net = sum(m.flow[t, a] - m.flow[t, a ^ 1] for a in at.into[v])
-        return (m.top[v] if v in m.tops else 0) + net >= (m.joined[t] if v == t else 0)
+        return (m.top[v] if v in tops else 0) + net >= (m.joined[t] if v == t else 0)
 
     @m.Constraint(m.prized, m.arcs)
     def capacity(m: Any, t: int, a: int) -> Any:
@@ -208,3 +237,22 @@ def flow_model(problem: PrizeCollectingSteiner) -> Any:
         return m.flow[t, a] <= m.arc[a]
 
     return m
+
+
+formulation(
+    PrizeCollectingSteiner,
+    "cut",
+    separate=_separate,
+    size=_cut_size,
+    for_users=_for_users(cut_model),
+    **_PARTS,
+)(cut_model)
+formulation(
+    PrizeCollectingSteiner,
+    "flow",
+    separate=_penalty_cuts,
+    is_complete=_needs_no_cuts,
+    size=_flow_size,
+    for_users=_for_users(flow_model),
+    **_PARTS,
+)(flow_model)

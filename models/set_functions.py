@@ -1,4 +1,4 @@
-"""A set function of 0/1 variables, as a cost in a model that minimises it."""
+"""A set function of 0/1 variables, as a cost in a model."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +18,7 @@ from stochnet.problems.set_functions import (
 )
 
 _VIOLATION = 1e-8
+_WHOLE = 1e-6
 _NEARLY_SURE = 1e-9
 """A smaller 1 − p is no coefficient for a solver. Taking it as 0 only weakens a row."""
 _NEGLIGIBLE = 1e-11
@@ -28,6 +29,7 @@ _NEGLIGIBLE = 1e-11
 class _Source:
     h: Indexed
     x: list[Any]
+    exact: bool
     unit: float = 1.0
     """What one unit of ``level`` costs, so that rows do not depend on the scale of h."""
     cuts: set[bytes] = field(default_factory=set)
@@ -45,13 +47,14 @@ def is_complete(h: Indexed) -> bool:
     return is_compact(h) or isinstance(h, IndexedAnyActive)
 
 
-def add_set_cost(block: Any, h: Indexed, x: Sequence[Any]) -> Any:
+def add_set_cost(block: Any, h: Indexed, x: Sequence[Any], *, exact: bool = False) -> Any:
     """Fill an empty `pyo.Block`, and return its Expression ``cost``, which is at least h(x).
 
     `x` holds a variable or linear expression from 0 to 1 for each member. Once `set_cost_cuts`
     yields nothing, the least ``cost`` is the Lovász extension of h, which is h at 0/1 points.
+    If `exact`, ``cost`` is also at most h(x) at those points.
     """
-    source = block._set_cost = _Source(h, list(x))
+    source = block._set_cost = _Source(h, list(x), exact)
     if isinstance(h, IndexedAdditive):
         cost = linear_sum(h.weights, source.x)
     elif isinstance(h, IndexedCoverage):
@@ -78,6 +81,23 @@ def set_cost_cuts(block: Any) -> Iterator[Any]:
     if is_new and needed - (block.level.value or 0.0) > _VIOLATION * max(needed, 1e-3):
         source.cuts.add(key)
         yield _cut(block, vertex)
+    elif source.exact and not is_complete(source.h):
+        yield from _upper_cuts(block, point)
+
+
+def _upper_cuts(block: Any, point: Floats) -> Iterator[Any]:
+    """Yield Nemhauser and Wolsey's  cost ≤ h(S) + Σ_(i ∉ S) (h(S + i) − h(S)) · x[i]  at x = S."""
+    source, chosen = block._set_cost, point > 0.5
+    if np.abs(point - chosen).max(initial=0.0) > _WHOLE:
+        return
+    true, key = source.h.value(chosen) / source.unit, b"upper" + chosen.tobytes()
+    if key in source.cuts or (block.level.value or 0.0) - true <= _VIOLATION * max(true, 1e-3):
+        return
+    source.cuts.add(key)
+    others, members = np.flatnonzero(~chosen), np.arange(len(chosen))
+    grown = np.array([source.h.value(chosen | (members == i)) for i in others]) / source.unit
+    gains = np.maximum(grown - true, _NEARLY_SURE)
+    yield block.level <= true + linear_sum(gains, [source.x[i] for i in others])
 
 
 def set_cost_values(block: Any, chosen: Mask) -> Iterator[tuple[Any, float]]:
@@ -102,6 +122,16 @@ def _add_items(block: Any, x: list[Any], members: Any, items: Any, weights: Floa
         """covered[item] ≥ x[i]"""
         return block.covered[item] >= x[i]
 
+    if block._set_cost.exact:
+        holders: list[list[Any]] = [[] for _ in weights]
+        for i, item in zip(members.tolist(), items.tolist(), strict=True):
+            holders[item].append(x[i])
+
+        @block.Constraint(range(len(weights)))
+        def only_if_covered(block: Any, item: int) -> Any:
+            """covered[item] ≤ Σ_(i covers item) x[i]"""
+            return block.covered[item] <= pyo.quicksum(holders[item])
+
     return linear_sum(weights, block.covered.values())
 
 
@@ -119,6 +149,10 @@ def _add_level(block: Any, source: _Source) -> Any:
     if isinstance(h, IndexedAnyActive):
         chance = np.where(h.probabilities > 1 - _NEARLY_SURE, 1.0, h.probabilities)
         _add_chain(block, x, chance.tolist(), (alone / source.unit).tolist())
+        if source.exact:
+            _cap_chain(block, x, chance.tolist(), (alone / source.unit).tolist())
+    elif source.exact:
+        block.level.setub(h.value(np.ones(len(h), dtype=np.bool_)) / source.unit)
     return source.unit * block.level
 
 
@@ -136,6 +170,21 @@ def _add_chain(block: Any, x: list[Any], chance: list[float], alone: list[float]
     def never_falls(block: Any, i: int) -> Any:
         """so_far[i + 1] ≥ so_far[i], where the level comes last"""
         return (block.so_far[i + 1] if i + 1 < len(x) else block.level) >= block.so_far[i]
+
+
+def _cap_chain(block: Any, x: list[Any], chance: list[float], alone: list[float]) -> None:
+    before = [0.0, *block.so_far.values()]
+    block.ends_chain = pyo.Constraint(expr=block.level <= before[-1])
+
+    @block.Constraint(range(len(x)))
+    def grows_no_more(block: Any, i: int) -> Any:
+        """so_far[i] ≤ (1 − p_i) · so_far[i − 1] + h({i})"""
+        return block.so_far[i] <= (1 - chance[i]) * before[i] + alone[i]
+
+    @block.Constraint(range(len(x)))
+    def grows_only_if_chosen(block: Any, i: int) -> Any:
+        """so_far[i] ≤ so_far[i − 1] + h({i}) · x[i]"""
+        return block.so_far[i] <= before[i] + alone[i] * x[i]
 
 
 def _cut(block: Any, vertex: Floats) -> Any:

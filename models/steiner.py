@@ -58,7 +58,7 @@ def _purchases(problem: Steiner, arcs: list[int], arc_domain: Any) -> Any:
     m.arcs = pyo.Set(initialize=arcs)
     m.buy = pyo.Var(m.edges, domain=pyo.Binary)
     m.arc = pyo.Var(m.arcs, domain=arc_domain)
-    m.cost = pyo.Expression(expr=linear_sum(problem.network.cost, m.buy.values()))
+    m.cost = pyo.Expression(expr=linear_sum(problem.network.cost, m.buy.values()) + problem.offset)
     m.objective = pyo.Objective(expr=m.cost)
 
     @m.Constraint(m.edges)
@@ -76,7 +76,15 @@ def _cut_size(problem: Steiner) -> int:
 _PLANS: dict[str, Any] = {"decode": _decode, "encode": _encode, "tidy": _tidy}
 
 
-@formulation(Steiner, "cut", separate=_separate, size=_cut_size, **_PLANS)
+def _with_leaves(problem: Steiner) -> Any:
+    m = cut_model(problem)
+    m.no_useless_leaf.deactivate()
+    return m
+
+
+@formulation(
+    Steiner, "cut", separate=_separate, size=_cut_size, for_users={"build": _with_leaves}, **_PLANS
+)
 def cut_model(problem: Steiner, arcs: list[int] | None = None) -> Any:
     """The directed-cut model, on all arcs or only on `arcs`.
 

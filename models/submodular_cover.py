@@ -30,6 +30,11 @@ def _decode(problem: SubmodularCover, m: Any) -> CoverPlan:
     for (i, e), x in current_values(m.assigned).items():
         if x > 0.5:
             owners[e] = i
+    return _plan(problem, owners)
+
+
+def _plan(problem: SubmodularCover, owners: Ints) -> CoverPlan:
+    """Elements without an owner are left out, for `evaluate` to name."""
     plan = problem.plan(owners)
     return CoverPlan(plan.assignment[1:]) if (owners < 0).any() else plan
 
@@ -54,6 +59,40 @@ def _size(problem: SubmodularCover) -> int:
     return int(np.where(np.isnan(problem.fixed_costs), 2 * sizes + 1, 1).sum())
 
 
+def _exact_model(problem: SubmodularCover) -> Any:
+    """Each element goes to one set, and a fixed set is used only if it takes some element."""
+    m = assignment_model(problem, exact=True)
+    members = {i: problem.members[i].tolist() for i in m.fixed_sets}
+    m.offers = pyo.Set(dimen=2, initialize=[(i, e) for i in members for e in members[i]])
+    m.takes = pyo.Var(m.offers, domain=pyo.Binary)
+    takers: list[list[Any]] = [[] for _ in problem.elements]
+    for (_, e), variable in (*m.takes.items(), *m.assigned.items()):
+        takers[e].append(variable)
+    m.one_set = pyo.Constraint(m.elements, rule=lambda m, e: pyo.quicksum(takers[e]) == 1)
+    m.only_if_used = pyo.Constraint(m.offers, rule=lambda m, i, e: m.takes[i, e] <= m.used[i])
+
+    @m.Constraint(m.fixed_sets)
+    def takes_some(m: Any, i: int) -> Any:
+        """used[i] ≤ Σ_e takes[i, e]"""
+        return m.used[i] <= pyo.quicksum(m.takes[i, e] for e in members[i])
+
+    return m
+
+
+def _decode_exact(problem: SubmodularCover, m: Any) -> CoverPlan:
+    owners = np.full(len(problem.elements), -1)
+    for (i, e), x in (current_values(m.takes) | current_values(m.assigned)).items():
+        if x > 0.5:
+            owners[e] = i
+    return _plan(problem, owners)
+
+
+def _encode_exact(problem: SubmodularCover, m: Any, plan: CoverPlan) -> Iterator[tuple[Any, float]]:
+    yield from _encode(problem, m, plan)
+    owners = problem.owners(plan)
+    yield from ((x, float(owners[e] == i)) for (i, e), x in m.takes.items())
+
+
 @formulation(
     SubmodularCover,
     "assignment",
@@ -62,8 +101,16 @@ def _size(problem: SubmodularCover) -> int:
     separate=_separate,
     size=_size,
     is_complete=lambda problem: all(map(is_complete, problem.functions)),
+    for_users={
+        "build": _exact_model,
+        "decode": _decode_exact,
+        "encode": _encode_exact,
+        "size": lambda problem: _size(problem) + problem.incidence.nnz,
+    },
 )
-def assignment_model(problem: SubmodularCover, allowed: Sequence[Mask] | None = None) -> Any:
+def assignment_model(
+    problem: SubmodularCover, allowed: Sequence[Mask] | None = None, *, exact: bool = False
+) -> Any:
     """The covering program, with each h_i as its Lovász extension.
 
         min  Σ_(i fixed) c_i · used[i] + Σ_(i priced) h_i(assigned[i, ·])
@@ -101,7 +148,7 @@ def assignment_model(problem: SubmodularCover, allowed: Sequence[Mask] | None = 
     def price(block: Any, i: int) -> None:
         """price[i].cost ≥ h_i(assigned[i, ·])"""
         h = problem.functions[i].restricted(np.flatnonzero(allowed[i]))
-        add_set_cost(block, h, [m.assigned[i, e] for e in offered[i]])
+        add_set_cost(block, h, [m.assigned[i, e] for e in offered[i]], exact=exact)
 
     fixed = linear_sum(problem.fixed_costs[list(m.fixed_sets)], m.used.values())
     m.cost = pyo.Expression(expr=fixed + pyo.quicksum(b.cost for b in m.price.values()))

@@ -1,23 +1,18 @@
-"""Models in users' hands: where one came from, what was changed, and how a plan fares in it."""
+"""Models in users' hands: where one came from, and what was changed."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
-from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
-from stochnet.core.errors import InfeasibleError, InputError
+from stochnet.core.errors import InputError
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
 from stochnet.models.formulation import Formulation
-from stochnet.models.solver import Solver
-
-_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -29,6 +24,8 @@ class Origin:
     constraints: frozenset[str]
     whole_variables: frozenset[str]
     objective: int
+    bounds: Mapping[str, int]
+    """By variable: a fingerprint of its members' bounds."""
 
     def __deepcopy__(self, _: Any) -> Self:
         return self  # a clone of the model is for the very same problem
@@ -36,27 +33,32 @@ class Origin:
     def has_own_objective(self, model: Any) -> bool:
         return _objective_fingerprint(model) == self.objective
 
+    def owns(self, variable: Any) -> bool:
+        """Whether a variable came with the model, and is not the user's."""
+        return variable.parent_component().name in self.bounds
+
+    def limited_variables(self, model: Any) -> list[Any]:
+        """Return the model's variables of which the user has fixed or bounded some member."""
+        own = (v for v in model.component_objects(pyo.Var) if v.name in self.bounds)
+        return [v for v in own if _bounds_fingerprint(v) != self.bounds[v.name]]
+
     def added_constraints(self, model: Any) -> list[Any]:
         components = model.component_objects(pyo.Constraint, active=True)
         added = (c for c in components if c.name not in self.constraints)
         return [row for component in added for row in component.values() if row.active]
 
 
-class Verdict(NamedTuple):
-    broken: list[str]
-    """The names of the user's constraints, and of bounded variables, that the plan violates."""
-    objective: float | None
-
-
 def hand_out(problem: Problem, formulation: Formulation) -> Any:
     """Build a model that remembers its origin."""
+    formulation = formulation.handed_out()
     model = formulation.model(problem, Run(problem))
     names = frozenset(c.name for c in model.component_objects(pyo.Constraint))
     whole = frozenset(
         v.name for v in model.component_objects(pyo.Var) if all(x.is_integer() for x in v.values())
     )
+    bounds = {v.name: _bounds_fingerprint(v) for v in model.component_objects(pyo.Var)}
     model._stochnet_origin = Origin(
-        problem, formulation, names, whole, _objective_fingerprint(model)
+        problem, formulation, names, whole, _objective_fingerprint(model), bounds
     )
     return model
 
@@ -84,70 +86,8 @@ def fill_unused(model: Any) -> None:
             variable.set_value(min(0, upper or 0) if lower is None else lower, skip_validation=True)
 
 
-def judge(model: Any, plan: Any, run: Run) -> Verdict | None:
-    """Check `plan` against a user's model. Returns None if that cannot be decided."""
-    origin = origin_of(model, run.problem)
-    if origin.formulation.encode is None:
-        return None
-    values = list(origin.formulation.encode(run.problem, model, plan))
-    broken = [
-        variable.name
-        for variable, value in values
-        if _outside(value, (variable.value, variable.value) if variable.fixed else variable.bounds)
-    ]
-    added = origin.added_constraints(model)
-    listed = model.cuts.values() if "cuts" in origin.constraints else ()  # some may be the user's
-    cuts = [row for row in listed if row.active]
-    forms = {row: generate_standard_repn(row.body, quadratic=False) for row in added + cuts}
-    with _fixed(model, values):
-        undecided = [row.parent_component().name for row in added if not _is_decided(row.body)]
-        broken += [
-            row.name for row, form in forms.items() if _is_decided(row.body) and _breaks(row, form)
-        ]
-        objective = next(model.component_data_objects(pyo.Objective, active=True))
-        if _is_decided(objective.expr) and (broken or not undecided):
-            return Verdict(broken, float(pyo.value(objective)))
-        if broken:
-            return Verdict(broken, None)
-        try:  # the user's own variables are still free: let the solver choose them
-            solution = origin.formulation.solve(run.problem, Solver(model, run))
-        except InfeasibleError:
-            return Verdict(list(dict.fromkeys(undecided)), None)
-    if solution.ending == "infeasible" and undecided:
-        return Verdict(list(dict.fromkeys(undecided)), None)
-    return None if solution.objective is None else Verdict([], solution.objective)
-
-
-def _is_decided(expression: Any) -> bool:
-    return next(identify_variables(expression, include_fixed=False), None) is None
-
-
-def _breaks(row: Any, form: Any) -> bool:
-    """Terms may cancel, so the tolerance goes by their sizes and not by their sum."""
-    terms = zip(form.linear_coefs, form.linear_vars, strict=True)
-    size = abs(form.constant) + sum(abs(c * variable.value) for c, variable in terms)
-    return _outside(pyo.value(row.body), (row.lb, row.ub), size)
-
-
-def _outside(value: float, limits: tuple[float | None, float | None], size: float = 0.0) -> bool:
-    (lower, upper), slack = limits, _TOLERANCE * max(abs(value), size)
-    return (lower is not None and value < lower - slack) or (
-        upper is not None and value > upper + slack
-    )
-
-
-@contextmanager
-def _fixed(model: Any, values: list[tuple[Any, float]]) -> Iterator[None]:
-    """Fix some variables, and afterwards put every variable back as it was."""
-    before = [(v, v.value, v.fixed) for v in model.component_data_objects(pyo.Var)]
-    try:
-        for variable, value in values:
-            variable.fix(value, skip_validation=True)
-        yield
-    finally:
-        for variable, value, fixed in before:
-            variable.set_value(value, skip_validation=True)
-            variable.fixed = fixed
+def _bounds_fingerprint(variables: Any) -> int:
+    return hash(tuple((x.bounds, x.fixed) for x in variables.values()))
 
 
 def _objective_fingerprint(model: Any) -> int:

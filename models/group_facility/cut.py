@@ -18,6 +18,8 @@ from stochnet.models.group_facility.purchases import (
     bought,
     decode,
     encode,
+    encode_exact,
+    made_exact,
     purchases,
     tidy,
 )
@@ -49,6 +51,10 @@ def _size(problem: GroupFacilityLocation) -> int:
     return problem.sites.graph.n_edges * (len(problem.resources) + 2 * len(problem.binding))
 
 
+def _exact_model(problem: GroupFacilityLocation) -> Any:
+    return made_exact(problem, cut_model(problem))
+
+
 @formulation(
     GroupFacilityLocation,
     "cut",
@@ -57,6 +63,7 @@ def _size(problem: GroupFacilityLocation) -> int:
     tidy=tidy,
     separate=_separate,
     size=_size,
+    for_users={"build": _exact_model, "encode": encode_exact},
 )
 def cut_model(problem: GroupFacilityLocation) -> Any:
     """The undirected model, whose cuts are separated by maximum flow.
@@ -91,7 +98,7 @@ def dual_lp(problem: GroupFacilityLocation, run: Run) -> None:
             yield _row(m, *cut)
 
     solver = Solver(m, run, relax=True)
-    if solver.solve_with_cuts(separate).ending != "optimal":
+    if solver.solve_with_cuts(separate).objective is None:
         return
     duals = solver.duals()
     widths = [duals[row] for row in m.cuts.values()]

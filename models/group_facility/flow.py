@@ -5,7 +5,15 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from stochnet.models.group_facility.purchases import bought, decode, encode, purchases, tidy
+from stochnet.models.group_facility.purchases import (
+    bought,
+    decode,
+    encode,
+    encode_exact,
+    made_exact,
+    purchases,
+    tidy,
+)
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.problems.group_facility import GroupFacilityLocation
@@ -15,7 +23,19 @@ def _size(problem: GroupFacilityLocation) -> int:
     return 2 * problem.sites.graph.n_edges * (len(problem.clients) + len(problem.resources))
 
 
-@formulation(GroupFacilityLocation, "flow", decode=decode, encode=encode, tidy=tidy, size=_size)
+def _exact_model(problem: GroupFacilityLocation) -> Any:
+    return made_exact(problem, flow_model(problem))
+
+
+@formulation(
+    GroupFacilityLocation,
+    "flow",
+    decode=decode,
+    encode=encode,
+    tidy=tidy,
+    size=_size,
+    for_users={"build": _exact_model, "encode": encode_exact},
+)
 def flow_model(problem: GroupFacilityLocation, arcs: Sequence[list[int]] | None = None) -> Any:
     """Each resource's forest, directed away from the facilities, on all arcs or on its `arcs`.
 

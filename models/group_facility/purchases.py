@@ -69,6 +69,33 @@ def _add_capacities(problem: GroupFacilityLocation, m: Any, binding: tuple[int, 
         return m.traffic[r, 2 * e] + m.traffic[r, 2 * e + 1] <= room * bought(m, r, e)
 
 
+def made_exact(problem: GroupFacilityLocation, m: Any) -> Any:
+    """Allow spare copies of any link, and hold each facility to the line that prices it."""
+    sites = problem.sites
+    for (_, e), variable in m.buy.items():
+        if e < sites.first_stub:
+            variable.domain = pyo.NonNegativeIntegers
+    stub = {s: sites.first_stub + n for n, s in enumerate(sites.stubbed.tolist())}
+    counts: list[list[int]] = [[] for _ in m.sites]
+    m.one_line = pyo.ConstraintList()
+    for i in np.unique(sites.facility[sites.stubbed]).tolist():
+        own = np.flatnonzero(sites.facility == i).tolist()
+        m.one_line.add(sum(m.open[s] for s in own) <= 1)
+        for count in range(1, len(m.resources) + 1):
+            counts[_cheapest_site(problem, i, count)].append(count)
+    for s, e in stub.items():
+        served = sum(m.buy[r, e] for r in m.resources)
+        m.one_line.add(served >= min(counts[s], default=len(m.resources) + 1) * m.open[s])
+        m.one_line.add(served <= max(counts[s], default=0) * m.open[s])
+    return m
+
+
+def _cheapest_site(problem: GroupFacilityLocation, facility: int, count: int) -> int:
+    sites = problem.sites
+    prices = sites.fixed + sites.rate * max(count, 1)
+    return int(np.where(sites.facility == facility, prices, np.inf).argmin())
+
+
 def amounts(m: Any) -> Floats:
     """Return the values of `bought`, with a row for each resource."""
     buy = values_of(m.buy, (len(m.resources), len(m.edges)))
@@ -87,10 +114,7 @@ def _edges_of(problem: GroupFacilityLocation, plan: GroupFacilityPlan) -> tuple[
     """Return each open facility's cheapest site, and each resource's edges, once for each copy."""
     sites = problem.sites
     served, sources, links = problem.numbered(plan)
-    site = {
-        i: int(np.where(sites.facility == i, sites.fixed + sites.rate * count, np.inf).argmin())
-        for i, count in served.items()
-    }
+    site = {i: _cheapest_site(problem, i, count) for i, count in served.items()}
     lists = []
     for facilities, copies in zip(sources, links, strict=True):
         used = np.array([site[i] for i in facilities], dtype=np.int64)
@@ -109,6 +133,16 @@ def encode(
     for r, edges in enumerate(lists):
         copies = np.bincount(edges, minlength=len(m.edges))
         yield from ((m.buy[r, e], float(copies[e])) for e in m.edges)
+
+
+def encode_exact(
+    problem: GroupFacilityLocation, m: Any, plan: GroupFacilityPlan
+) -> Iterator[tuple[Any, float]]:
+    """A facility that serves nothing costs as much as if it served the first resource."""
+    plan = problem.as_plan(plan)
+    serving = {facility for _, facility in plan.sources}
+    idle = [(r, i) for r in problem.resources[:1] for i in plan.open if i not in serving]
+    return encode(problem, m, GroupFacilityPlan(plan.open, (*plan.sources, *idle), plan.links))
 
 
 def tidy(problem: GroupFacilityLocation, plan: GroupFacilityPlan) -> GroupFacilityPlan:

@@ -1,6 +1,6 @@
 """The exact model of both objectives: chains of probabilities, linearised."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,7 +9,7 @@ from stochnet.models.methods import formulation
 from stochnet.models.river.gains import without_useless_repairs
 from stochnet.models.river.links import JUNCTION, Chains
 from stochnet.models.river.repairs import add_repairs, decode, encode, overspending
-from stochnet.problems.river import BarrierRemoval
+from stochnet.problems.river import BarrierPlan, BarrierRemoval
 
 _NEGLIGIBLE = 1e-10
 
@@ -17,6 +17,16 @@ _NEGLIGIBLE = 1e-10
 def _size(problem: BarrierRemoval) -> int:
     river, directions = problem.river, 1 if problem.objective == "upstream" else 2
     return len(river.cost) + directions * len(river.species) * (len(river) + len(river.cost))
+
+
+def _measure(problem: BarrierRemoval, m: Any, plan: BarrierPlan) -> Iterator[tuple[Any, float]]:
+    river = problem.river
+    scores = river.upstream if problem.objective == "upstream" else river.connectivity
+    return zip(m.species_habitat.values(), scores(problem.choice(plan)).tolist(), strict=True)
+
+
+def _exact_model(problem: BarrierRemoval) -> Any:
+    return chain_model(problem, exact=True)
 
 
 @formulation(
@@ -27,8 +37,10 @@ def _size(problem: BarrierRemoval) -> int:
     recheck=overspending,
     tidy=without_useless_repairs,
     size=_size,
+    measure=_measure,
+    for_users={"build": _exact_model},
 )
-def chain_model(problem: BarrierRemoval) -> Any:
+def chain_model(problem: BarrierRemoval, *, exact: bool = False) -> Any:
     """Each link's product, output = passability × input, split by its barrier's options.
 
         max  Σ_l weight · worth_l · output_l
@@ -38,7 +50,8 @@ def chain_model(problem: BarrierRemoval) -> Any:
 
     with one option o taken at each barrier, within the budget. Products of passabilities soon
     fall below a solver's tolerances, so `output` and `part` are measured from 0, the least that
-    they can be, to 1, the most that the budget might buy.
+    they can be, to 1, the most that the budget might buy. If `exact`, the parts add up to the whole
+    input, so habitat is true even where nothing pushes it up.
     """
     m = pyo.ConcreteModel(name="barrier-removal")
     taken, chains = add_repairs(m, problem), Chains(problem)
@@ -52,13 +65,13 @@ def chain_model(problem: BarrierRemoval) -> Any:
 
     @m.Constraint(m.links)
     def split(m: Any, i: int) -> Any:
-        """Σ_o part[l, o] ≤ input_l"""
+        """Σ_o part[l, o] ≤ input_l, with equality if exact"""
         link = links[i]
         if not link.input_span:
             return pyo.Constraint.Skip
         fed = ((links[f].span / link.input_span, m.output[f]) for f in link.feeders if f in links)
         parts = ((span / link.input_span, m.part[i, o]) for o, span in link.part_span.items())
-        return _sum(parts) <= _sum(fed)
+        return _sum(parts) == _sum(fed) if exact else _sum(parts) <= _sum(fed)
 
     @m.Constraint(m.parts)
     def only_if_taken(m: Any, i: int, o: int) -> Any:

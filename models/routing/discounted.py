@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -30,8 +31,10 @@ def _decode(problem: DiscountedTSP, m: Any) -> RoutePlan:
     return problem.plan(routes)
 
 
-def _encode(problem: DiscountedTSP, m: Any, plan: RoutePlan) -> Iterator[tuple[Any, float]]:
-    used = {step for route in plain_routes(problem, plan) for step in pairwise(route)}
+def _encode(
+    problem: DiscountedTSP, m: Any, plan: RoutePlan, every: bool = False
+) -> Iterator[tuple[Any, float]]:
+    used = {step for route in plain_routes(problem, plan, every) for step in pairwise(route)}
     return ((x, float(a in used)) for a, x in m.arc.items())
 
 
@@ -39,8 +42,28 @@ def _size(problem: DiscountedTSP) -> int:
     return 2 * count_arcs(problem)
 
 
-@formulation(DiscountedTSP, "flow", decode=_decode, encode=_encode, size=_size)
-def flow_model(problem: DiscountedTSP) -> Any:
+def _measure(problem: DiscountedTSP, m: Any, plan: RoutePlan) -> Iterator[tuple[Any, float]]:
+    yield m.reward, problem.evaluate(plan)
+
+
+def _exact_model(problem: DiscountedTSP) -> Any:
+    return flow_model(problem, exact=True)
+
+
+@formulation(
+    DiscountedTSP,
+    "flow",
+    decode=_decode,
+    encode=_encode,
+    size=_size,
+    for_users={
+        "build": _exact_model,
+        "encode": partial(_encode, every=True),
+        "measure": _measure,
+        "size": lambda problem: 2 * count_arcs(problem, every=True),
+    },
+)
+def flow_model(problem: DiscountedTSP, *, exact: bool = False) -> Any:
     """`flow[u, v]` is the discount with which a vehicle leaves u for v.
 
         max  Σ_v prize_v · γ^(earliest arrival at v) · worth[v]
@@ -50,17 +73,19 @@ def flow_model(problem: DiscountedTSP) -> Any:
 
     Discounts are measured against a node's earliest arrival, so that far nodes do not vanish
     below the solver's tolerance: kept_uv is γ to the power of the delay that the arc causes.
+    If `exact`, no stop or arc is left out, no discount is thrown away, and no cycle is allowed.
     """
     vehicles = Counter(problem.start_numbers.tolist())
     leaves = problem.least_time_via()
-    stops = np.flatnonzero(useful_stops(problem) & np.isfinite(leaves)).tolist()
+    stops = np.flatnonzero(useful_stops(problem, exact) & np.isfinite(leaves)).tolist()
     delays = (
         ((u, v), leaves[u] + problem.travel[u, v] - leaves[v])
         for u in [*vehicles, *stops]
         for v in stops
         if u != v
     )
-    kept = {a: x for a, t in delays if (x := problem.discount ** float(t)) > _NEGLIGIBLE}
+    kept = {a: problem.discount ** float(t) for a, t in delays if np.isfinite(t)}
+    kept = {a: x * (x > _NEGLIGIBLE) for a, x in kept.items() if exact or x > _NEGLIGIBLE}
     into, out_of = defaultdict(list), defaultdict(list)
     for u, v in kept:
         into[v].append((u, v))
@@ -94,7 +119,9 @@ def flow_model(problem: DiscountedTSP) -> Any:
         return sum(m.flow[a] for a in out_of[v]) <= m.worth[v]
 
     # Around a cycle of no length, a discount could flow for ever without coming from a start.
-    short = [(u, v) for u, v in kept if problem.discount ** problem.travel[u, v] > _LOSSLESS]
+    short = [
+        (u, v) for u, v in kept if exact or problem.discount ** problem.travel[u, v] > _LOSSLESS
+    ]
     m.short_arcs = pyo.Set(initialize=[a for a in short if a[0] not in vehicles], dimen=2)
     m.position = pyo.Var(m.stops, bounds=(0, len(stops)))
 
@@ -103,4 +130,18 @@ def flow_model(problem: DiscountedTSP) -> Any:
         """position[v] ≥ position[u] + 1, if the arc is used"""
         return m.position[v] >= m.position[u] + 1 - (len(stops) + 1) * (1 - m.arc[u, v])
 
+    if exact:
+        _keep_discounts(m, out_of)
     return m
+
+
+def _keep_discounts(m: Any, out_of: dict[int, list[tuple[int, int]]]) -> None:
+    @m.Constraint([a for u in m.starts for a in out_of[u]])
+    def sets_out_whole(m: Any, u: int, v: int) -> Any:
+        """flow[start, v] ≥ arc[start, v]"""
+        return m.flow[u, v] >= m.arc[u, v]
+
+    @m.Constraint([v for v in m.stops if out_of[v]])
+    def carries_on(m: Any, v: int) -> Any:
+        """Σ_w flow[v, w] ≥ worth[v], if a vehicle leaves v"""
+        return sum(m.flow[a] - m.arc[a] for a in out_of[v]) >= m.worth[v] - 1

@@ -6,7 +6,8 @@ anywhere. A tree has the one "vehicle" 0, and its arcs lead away from the root.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -18,7 +19,7 @@ from stochnet.models.formulation import current_values, linear_sum
 from stochnet.models.methods import formulation
 from stochnet.models.routing.reach import count_arcs, longest, plain_routes, route_arcs, tree_arcs
 from stochnet.models.routing.subtours import starved_sets
-from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath
+from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath, TreePlan
 
 
 def _starts(problem: Any) -> list[int]:
@@ -34,12 +35,12 @@ def _incident(m: Any) -> tuple[dict[Any, list[Any]], dict[Any, list[Any]]]:
     return into, out_of
 
 
-def _base(problem: Any) -> Any:
+def _base(problem: Any, every: bool) -> Any:
     """Everything but the constraints that rule out subtours."""
     n, starts, is_tree = len(problem.labels), _starts(problem), isinstance(problem, BudgetTree)
     distance: dict[tuple[int, int, int], float] = {}
     for k in range(len(starts)):
-        table = tree_arcs(problem) if is_tree else route_arcs(problem, k, longest(problem))
+        table = tree_arcs(problem) if is_tree else route_arcs(problem, k, longest(problem), every)
         distance |= {(k, u, v): table[u, v] for u, v in np.argwhere(np.isfinite(table)).tolist()}
     is_depot = np.arange(n) == starts[0] if is_tree else problem.is_depot
     time = np.zeros(n) if is_tree else problem.visit_time
@@ -99,7 +100,7 @@ def _add_routes(problem: Any, m: Any, out_of: dict[Any, list[Any]]) -> None:
         return m.visited[v] == 1 if problem.is_compulsory[v] else m.visited[v] <= 1
 
 
-def cut_model(problem: Any) -> Any:
+def cut_model(problem: Any, every: bool = False) -> Any:
     """The directed model with subtour constraints, which are separated by maximum flow.
 
     max  prize   s.t. length[k] ≤ limit,     or     min  length[0]   s.t. prize ≥ quota
@@ -108,16 +109,16 @@ def cut_model(problem: Any) -> Any:
          Σ_k visit[k, v] ≤ 1
          Σ_(u ∉ S, v ∈ S) arc[k, u, v] ≥ visit[k, w]      for each set of stops S, and w in S
     """
-    return _base(problem)
+    return _base(problem, every)
 
 
-def flow_model(problem: Any) -> Any:
+def flow_model(problem: Any, every: bool = False) -> Any:
     """The compact model, with a weaker LP: the start sends a unit of flow to each stop.
 
     Σ_u flow[k, u, v] − Σ_w flow[k, v, w] = visit[k, v]
     flow[k, u, v] ≤ |stops| · arc[k, u, v]
     """
-    m = _base(problem)
+    m = _base(problem, every)
     into, out_of = _incident(m)
     m.flow = pyo.Var(m.arcs, domain=pyo.NonNegativeReals)
     m.capacity = pyo.Constraint(m.arcs, rule=lambda m, *a: m.flow[a] <= len(m.stops) * m.arc[a])
@@ -144,11 +145,25 @@ def _decode(problem: Any, m: Any) -> Any:
     return problem.plan(routes)
 
 
-def _encode(problem: Any, m: Any, plan: Any) -> Iterator[tuple[Any, float]]:
+def _decode_as_chosen(problem: Any, m: Any) -> Any:
+    """Keep a tree's edges, even those for which the graph has a shorter way round."""
+    if not isinstance(problem, BudgetTree):
+        return _decode(problem, m)
+    chosen = [a for a, x in current_values(m.arc).items() if x > 0.5]
+    return TreePlan(tuple((problem.labels[u], problem.labels[v]) for _, u, v in chosen))
+
+
+def _measure(problem: Any, m: Any, plan: Any) -> Iterator[tuple[Any, float]]:
+    """In a graph, a route that stops at a node twice may be longer than its arcs."""
+    if not isinstance(problem, BudgetTree):
+        yield from zip(m.length.values(), map(problem.length, problem.numbered(plan)), strict=True)
+
+
+def _encode(problem: Any, m: Any, plan: Any, every: bool = False) -> Iterator[tuple[Any, float]]:
     if isinstance(problem, BudgetTree):
         used = {(0, u, v) for u, v in problem.numbered(plan)}
     else:
-        routes = enumerate(plain_routes(problem, plan))
+        routes = enumerate(plain_routes(problem, plan, every))
         used = {(k, *step) for k, route in routes for step in pairwise([*route, m.finish.value])}
     entered = {(k, v) for k, _, v in used}
     yield from ((x, float(a in used)) for a, x in m.arc.items())
@@ -178,18 +193,30 @@ def _recheck(problem: Any, m: Any) -> list[Any]:
     if any(1e-7 < x < 1 - 1e-7 for x in values.values()) or not all(row.active for row in rows):
         return []
     try:
-        problem.evaluate(_decode(problem, m))
+        problem.evaluate(_decode_as_chosen(problem, m))
     except PlanError:
         chosen = [m.arc[a] for a, x in values.items() if x > 0.5]
         return [pyo.quicksum(chosen) <= len(chosen) - 1] if chosen else []
     return []
 
 
-def _size(problem: Any) -> int:
-    return len(_starts(problem)) * (count_arcs(problem) + len(problem.labels))
+def _size(problem: Any, copies: int, every: bool = False) -> int:
+    return copies * len(_starts(problem)) * (count_arcs(problem, every) + len(problem.labels))
+
+
+def _parts(build: Callable[..., Any], copies: int) -> dict[str, Any]:
+    """`copies` is the number of variables for each arc."""
+    for_users = {
+        "build": partial(build, every=True),
+        "decode": _decode_as_chosen,
+        "encode": partial(_encode, every=True),
+        "measure": _measure,
+        "size": partial(_size, copies=copies, every=True),
+    }
+    size = partial(_size, copies=copies)
+    return {"decode": _decode, "encode": _encode, "size": size, "for_users": for_users}
 
 
 for _kind in (QuotaPath, Orienteering, BudgetTree):
-    _shared = {"decode": _decode, "encode": _encode}
-    formulation(_kind, "cut", separate=_separate, size=_size, **_shared)(cut_model)
-    formulation(_kind, "flow", recheck=_recheck, size=lambda p: 2 * _size(p), **_shared)(flow_model)
+    formulation(_kind, "cut", separate=_separate, **_parts(cut_model, 1))(cut_model)
+    formulation(_kind, "flow", recheck=_recheck, **_parts(flow_model, 2))(flow_model)

@@ -16,19 +16,24 @@ def longest(problem: PrizeProblem, known: float = np.inf) -> float:
     return min(getattr(problem, "allowance", known) * (1 + 1e-12), sys.float_info.max)
 
 
-def useful_stops(problem: RoutingProblem) -> Mask:
-    """Where no detour is ever shorter, a stop without a prize serves nothing."""
-    if problem.places.has_no_short_cuts:
+def useful_stops(problem: RoutingProblem, every: bool = False) -> Mask:
+    """Where no detour is ever shorter, a stop without a prize serves nothing.
+
+    With `every`, all stops count, since a user's constraint may ask for any.
+    """
+    if problem.places.has_no_short_cuts and not every:
         return ((problem.prize > 0) | problem.is_compulsory) & ~problem.is_depot
     return ~problem.is_depot
 
 
-def stops_in_reach(problem: RoutingProblem | BudgetTree) -> Ints:
+def stops_in_reach(problem: RoutingProblem | BudgetTree, every: bool = False) -> Ints:
     """Return the nodes, other than depots, that a best plan may need."""
     if isinstance(problem, BudgetTree):
         near = problem.places.shortest_from(problem.root_number) <= longest(problem)
         return np.setdiff1d(np.flatnonzero(near), [problem.root_number])
-    return np.flatnonzero(useful_stops(problem) & (problem.least_time_via() <= longest(problem)))
+    return np.flatnonzero(
+        useful_stops(problem, every) & (problem.least_time_via() <= longest(problem))
+    )
 
 
 def depots(problem: RoutingProblem | BudgetTree) -> Ints:
@@ -38,16 +43,16 @@ def depots(problem: RoutingProblem | BudgetTree) -> Ints:
     return np.flatnonzero(problem.is_depot)
 
 
-def count_arcs(problem: RoutingProblem | BudgetTree) -> int:
+def count_arcs(problem: RoutingProblem | BudgetTree, every: bool = False) -> int:
     """Return a limit on the number of one vehicle's arcs: the steps among the nodes in reach."""
-    nodes = np.append(depots(problem), stops_in_reach(problem))
+    nodes = np.append(depots(problem), stops_in_reach(problem, every))
     length = problem.edge_length if isinstance(problem, BudgetTree) else problem.distance
     return int(np.isfinite(length)[nodes].take(nodes, axis=1).sum())
 
 
-def plain_routes(problem: RoutingProblem, plan: Any) -> list[list[int]]:
+def plain_routes(problem: RoutingProblem, plan: Any, every: bool = False) -> list[list[int]]:
     """Return each route as its start and its useful stops, each stop once."""
-    is_new, routes = useful_stops(problem), []
+    is_new, routes = useful_stops(problem, every), []
     for start, *rest in problem.numbered(plan):
         stops = [v for v in dict.fromkeys(rest) if is_new[v]]
         is_new[stops] = False
@@ -55,13 +60,13 @@ def plain_routes(problem: RoutingProblem, plan: Any) -> list[list[int]]:
     return routes
 
 
-def route_arcs(problem: RoutingProblem, vehicle: int, most: float) -> Floats:
+def route_arcs(problem: RoutingProblem, vehicle: int, most: float, every: bool = False) -> Floats:
     """Return the distances of the arcs on the vehicle's routes up to `most` long; ∞ for others.
 
     The matrix has one more node, the finish, which stands for the end or for stopping anywhere.
     """
     n, (start, end) = len(problem.labels), problem.trips[vehicle]
-    is_stop = useful_stops(problem)
+    is_stop = useful_stops(problem, every)
     before = np.where(is_stop, problem.quickest(start)[0], np.inf)
     before[start] = 0.0
     after = 0.0 if end == OPEN else problem.quickest(end, backward=True)[0]
