@@ -9,7 +9,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core import types
+from numba.core.types.containers import BaseTuple
 
 OPTIONS: dict[Any, dict[str, Any]] = {}
 """Every function that is marked for compiling, with numba's options for it."""
@@ -33,7 +33,7 @@ def _parts(thing: Any, seen: set[FunctionType]) -> Iterator[str]:
     elif isinstance(thing, CodeType):
         yield repr((thing.co_code, thing.co_names, thing.co_varnames, thing.co_argcount))
         inner = list(thing.co_consts)
-    elif isinstance(thing, types.BaseTuple):
+    elif isinstance(thing, BaseTuple):
         yield f"{type(thing).__name__} of {len(thing)}"
         inner = [getattr(thing, "instance_class", None), *thing.types]
     elif isinstance(thing, tuple | frozenset):
