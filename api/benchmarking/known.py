@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from stochnet.core.errors import InputError, located, unknown_name
 from stochnet.instances.catalogue import Source
-from stochnet.instances.tables import Numbers, first_rows, header_key, read_table
+from stochnet.instances.tables import Numbers, first_rows, having, header_key, read_table, warn
+from stochnet.instances.tables.headings import near_miss
 from stochnet.instances.text import PathLike
 
 CLAIMS = ("optimal", "best-known", "upper-bound", "lower-bound", "infeasible")
@@ -77,15 +78,24 @@ class KnownTable:
 
 def read_known(path: PathLike) -> KnownTable:
     with located(path):
-        table = read_table(Source(path), expect=["file", *_VALUE_HEADERS])
+        expect, fits = ["file", *_VALUE_HEADERS], having(["file"], _VALUE_HEADERS)
+        table = read_table(Source(path), expect=expect, fits=fits, title="known")
         files, values, claims = table.find("file"), table.find(*_VALUE_HEADERS), table.find("kind")
         if files is None or values is None:
             raise InputError("a table of known values needs the columns 'file' and 'value'")
         others = {
             header_key(header): position
             for position, header in enumerate(table.header)
-            if position not in (files, values, claims)
+            if header and position not in (files, values, claims)
         }
+        table.check_text(files, claims, *others.values())
+        for header in (table.header[at] for at in others.values() if claims is None):
+            cells = {cell.lower() for cell in table.column(others[header_key(header)])}
+            if near_miss(header, {"kind": ""}) or cells.intersection(CLAIMS[1:]):
+                warn(
+                    f"{table.place}: every value is taken as optimal; if the column {header!r} "
+                    "says otherwise, call it 'kind'"
+                )
         numbers, by_file = Numbers(table, [values]), dict[str, list[_Entry]]()
         for number, row in zip(table.row_numbers, table.rows, strict=True):
             claim = "optimal" if claims is None else row[claims].lower() or "optimal"

@@ -2,23 +2,19 @@
 
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import replace
 
 from stochnet.core.errors import InputError
+from stochnet.instances.network_files.directions import Way, read_ways
 from stochnet.instances.network_files.drawing import Drawing
-from stochnet.instances.network_files.headers import Headers
+from stochnet.instances.network_files.headers import SYNONYMS, Headers
 from stochnet.instances.network_files.labels import Labels, unified
 from stochnet.instances.network_files.options import Options
 from stochnet.instances.network_files.records import Records
 from stochnet.instances.tables import Table, warn
-
-_ONE_WAY = {
-    "type": ("directed",),  # Gephi
-    "direction": ("directed", "oneway", "one-way", "one way", "forward"),
-    "directed": ("1", "true", "yes", "y", "x"),
-    "oneway": ("1", "true", "yes", "y", "x"),
-    "one_way": ("1", "true", "yes", "y", "x"),
-}
+from stochnet.instances.tables.headings import bare
+from stochnet.instances.tables.summaries import is_summary_label, refuse_summaries
 
 
 def read_edge_list(records: Records, headers: Headers, options: Options) -> Drawing:
@@ -31,6 +27,7 @@ def read_edge_list(records: Records, headers: Headers, options: Options) -> Draw
         columns = headers.ends(table)
         if not table.rows:
             raise InputError("the table has a header, but no edges")
+        table.check_ids(*columns)
         tails, heads = unified(*(list(map(str, table.column(i))) for i in columns))
         for column, cells in zip(columns, (tails, heads), strict=True):
             for row in (row for row, cell in enumerate(cells) if not cell):
@@ -38,7 +35,13 @@ def read_edge_list(records: Records, headers: Headers, options: Options) -> Draw
         ends = list(zip(tails, heads, strict=True))
         labels = Labels(node for pair in ends for node in pair)
         _warn_of_twins(labels.all)
-        return Drawing(labels, ends, _one_way(table), records, columns)
+        _refuse_summaries(records, ends)
+        ways = [Way.BOTH] * len(ends) if options.undirected else read_ways(records)
+        ends = [
+            (v, u) if x is Way.BACKWARD else (u, v) for (u, v), x in zip(ends, ways, strict=True)
+        ]
+        one_way = [row for row, way in enumerate(ways) if way is not Way.BOTH]
+        return Drawing(labels, ends, one_way, records, columns)
 
 
 def _mended(table: Table, headers: Headers) -> Table:
@@ -59,12 +62,19 @@ def _mended(table: Table, headers: Headers) -> Table:
     )
 
 
-def _one_way(table: Table) -> list[int]:
-    rows: set[int] = set()
-    for header, marks in _ONE_WAY.items():
-        if (column := table.find(header)) is not None:
-            rows.update(row for row, x in enumerate(table.column(column)) if x.lower() in marks)
-    return sorted(rows)
+def _refuse_summaries(records: Records, ends: list[tuple[str, str]]) -> None:
+    """A row of totals would be an edge that touches no other, or only other such rows."""
+    rows_at = Counter(node for pair in ends for node in set(pair))
+    labels = {node for node in rows_at if is_summary_label(node)}
+    suspects = [row for row, pair in enumerate(ends) if not labels.isdisjoint(pair)]
+    rows_at.subtract(node for row in suspects for node in set(ends[row]))
+    loose = {
+        row: " ".join(ends[row])
+        for row in suspects
+        if not any(rows_at[x] for x in ends[row]) and len(suspects) < len(ends)
+    }
+    costs = [i for i, header in enumerate(records.table.header) if bare(header) in SYNONYMS["cost"]]
+    refuse_summaries(records.table, loose, costs, records.faults)
 
 
 def _warn_of_twins(labels: list[str]) -> None:

@@ -1,11 +1,11 @@
 """The headers under which planners keep each column."""
 
-import re
 from collections.abc import Container, Iterable
 
 from stochnet.core.errors import InputError, listing, unknown_name
 from stochnet.instances.river.options import Pairs, pairs
 from stochnet.instances.tables import Table, header_key
+from stochnet.instances.tables.headings import bare
 
 _ENDS = [
     *[("from", "to"), ("source", "target"), ("u", "v"), ("tail", "head"), ("start", "end")],
@@ -52,11 +52,6 @@ def given_columns(column: Pairs) -> dict[str, str]:
     """Return what ``--column`` says, under our own names."""
     given = pairs(column, "--column", "NAME=HEADER")
     return {_ALIASES.get(header_key(x), header_key(x)): str(given[x]) for x in given}
-
-
-def bare(header: str) -> str:
-    """Return a header's key without its unit in brackets."""
-    return header_key(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", header[:200]))
 
 
 class Headers:

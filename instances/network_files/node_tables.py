@@ -63,5 +63,7 @@ def _nodes(records: Records, drawing: Drawing, headers: Headers) -> list[str | N
     columns = [headers.need(table, "node")]
     if "node" not in headers.given:
         columns += [i for name in ("id", "name", "label") if (i := table.find(name)) is not None]
-    found = [list(map(drawing.labels.find, table.column(i))) for i in columns]
-    return min(found, key=lambda nodes: nodes.count(None))
+    found = {i: list(map(drawing.labels.find, table.column(i))) for i in columns}
+    best = min(found, key=lambda i: found[i].count(None))
+    table.check_text(best)
+    return found[best]

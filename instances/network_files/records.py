@@ -6,7 +6,9 @@ from contextlib import contextmanager, nullcontext
 
 from stochnet.core.errors import InputError, located
 from stochnet.instances.network_files.labels import Labels
-from stochnet.instances.tables import Faults, Numbers, Table, is_missing
+from stochnet.instances.tables import Faults, Numbers, Table, Typed, is_missing, warn
+from stochnet.instances.tables.cells import why_unreadable
+from stochnet.instances.tables.headings import is_in_percent
 
 
 class _LineFaults(Faults):
@@ -91,10 +93,28 @@ class Records:
                 self.fault(row, column, "a probability is at most 1; write 0.25 or 25%")
         return chances
 
+    def factor(self, row: int, column: int) -> float:
+        """Return a factor on prices. ``5%`` could mean 5% dearer, or 5% of the price."""
+        cell = self.table.rows[row][column]
+        advice = "write the factor itself, such as 1.05 for 5% dearer"
+        if "%" not in cell and not is_in_percent(self.table.header[column]):
+            return self.amount(row, column)
+        factor = self.amount(row, column, percent=True)
+        if "%" in cell and isinstance(cell, Typed) and factor >= 1:
+            warn(
+                f"the percentages under {self.table.header[column]!r} are read as factors, so "
+                f"that 100% is today's price; if they are rises, {advice}"
+            )
+        else:
+            doubt = "a percentage could be a rise in price, or a share of it"
+            self.fault(row, column, f"{doubt}; {advice}, with no % in the cell or its header")
+        return factor
+
     def node(self, row: int, column: int, labels: Labels, text: str | None = None) -> str:
         """Return the node in a cell, or in `text`. After a fault it is the text itself."""
         reference = self.table.rows[row][column] if text is None else text
         if (label := labels.find(reference)) is None:
-            self.fault(row, column, labels.unknown(reference), reference)
+            cause = why_unreadable(self.table.rows[row][column]) or labels.unknown(reference)
+            self.fault(row, column, cause, reference)
             return reference
         return label

@@ -1,22 +1,34 @@
 """The scenario table: a row per scenario and terminal, a list in a cell, or a column per node."""
 
+import math
 import re
 from dataclasses import dataclass, field
 
 from stochnet.core.errors import InputError
-from stochnet.instances.network_files.headers import LISTS, Headers, bare
+from stochnet.instances.network_files.headers import LISTS, Headers
 from stochnet.instances.network_files.labels import Labels, unified
 from stochnet.instances.network_files.records import Records
 from stochnet.instances.tables import is_missing, warn
+from stochnet.instances.tables.faults import column_letters
+from stochnet.instances.tables.headings import bare, is_for_remarks, is_unnamed, near_miss
+from stochnet.instances.tables.summaries import SUMMARY, is_summary_label
+from stochnet.instances.tables.ticks import tick
 from stochnet.problems import checks
 from stochnet.problems.stochastic_steiner import Scenario
 
 _TEXTS = ("scenario", "costs")
 _FIGURES = ("probability", "inflation", "unit_inflation", "budget")
-_YES = ("x", "y", "yes", "true", "✓", "✔")
-_NO = ("n", "no", "false", "-", "–")
 _REMARKS = re.compile(r"(note|comment|remark|description|total|sum)s?|name|id|unnamed:.*")
-_NUMBERED = re.compile(r"(terminal|node|client|site|city)_?\d+")
+_NUMBERED = re.compile(r"(terminal|node|client|site|city)s?[_.]?\d+")
+_ALIKE = {
+    "unit_inflation": r"\bunit.*\binfl|\binfl.*\bunit",
+    "inflation": r"\binfl",
+    "demand": r"\b(demands?|traffic|volume|load)\b",
+    "budget": r"\bbudgets?\b",
+    "scenario": r"\bscenarios?\b",
+    "costs": "",
+    "terminal": r"\bterminals?\b",
+}
 
 
 @dataclass
@@ -53,7 +65,8 @@ class _Reader:
         rest = [i for i in range(len(table.header)) if i not in self._columns.values()]
         self._by_node: dict[int, str] = {}
         if (terminal := headers.find(table, "terminal", labels)) is not None:
-            self._lists = [terminal]
+            further = [i for i in rest if _NUMBERED.fullmatch(bare(table.header[i]))]
+            self._lists = list(dict.fromkeys([terminal, *filter(self._holds_nodes, further)]))
         elif any(labels.find(table.header[i]) is not None for i in rest):
             self._lists, self._by_node = [], self._node_columns(rest)
         else:
@@ -66,8 +79,42 @@ class _Reader:
             named = [i for i in rest if bare(table.header[i]) in ("name", "id")]
             if named and named[0] not in self._by_node:
                 self._columns["scenario"] = named[0]
+        used = {*self._columns.values(), *self._lists, *self._by_node}
+        self._check_unused([i for i in range(len(table.header)) if i not in used])
+        table.check_text(*(self._columns.get(name) for name in _TEXTS))
         numeric = [i for name, i in self._columns.items() if name not in _TEXTS]
         records.expect_numbers(*numeric, *self._by_node)
+
+    def _holds_nodes(self, column: int) -> bool:
+        return any(self._names_node(cell) for cell in set(self._table.column(column)))
+
+    def _names_node(self, cell: str) -> bool:
+        entries = map(self._labels.with_amount, self._labels.split(cell) if cell else [])
+        return any(self._labels.find(reference) is not None for reference, _ in entries)
+
+    def _check_unused(self, columns: list[int]) -> None:
+        """A list that was typed without quotes spills into the columns on its right."""
+        table, records = self._table, self._records
+        for i in columns:
+            header = table.header[i]
+            is_beyond = bool(self._lists) and i > self._lists[0]
+            if is_beyond and (is_unnamed(header) or is_for_remarks(header)):
+                cells = table.column(i)
+                if is_unnamed(header):
+                    for row in (r for r, cell in enumerate(cells) if self._names_node(cell)):
+                        cause = "this node stands under no header; put it in its row's list"
+                        records.faults.cell(row, header or column_letters(i), cause, cells[row])
+                elif rows := [r for r, cell in enumerate(cells) if cell in self._labels]:
+                    warn(
+                        f"{table.place}, column {header!r}, {records.faults.rows(rows[:10])}: "
+                        f"{cells[rows[0]]!r} is not read as a terminal; if it is one, put it in "
+                        "its row's list"
+                    )
+            elif (name := near_miss(header, _ALIKE)) and name not in self._columns:
+                warn(
+                    f"{table.place}: the column {header!r} is not used; "
+                    f"if it should be the {name}, give --column '{name}={header}'"
+                )
 
     def _node_columns(self, columns: list[int]) -> dict[int, str]:
         nodes: dict[int, str] = {}
@@ -93,6 +140,7 @@ class _Reader:
                 "or give --inflation, such as 2 for twice today's cost"
             )
         records, forecasts = self._records, self._forecasts(inflation is None)
+        self._refuse_summaries(forecasts)
         for one in forecasts.values():
             if "probability" not in one.figures:
                 records.fault(one.first_row, self._columns["probability"], "the scenario needs one")
@@ -122,6 +170,17 @@ class _Reader:
             warn(f"an inflation of {low:g} makes edges cheaper later; for 5% dearer, write 1.05")
         return scenarios
 
+    def _refuse_summaries(self, forecasts: dict[str, _Forecast]) -> None:
+        """A scenario may well be called Average, so this is one only if the others add up to 1."""
+        chances = {
+            name: x.figures.get("probability", (0, math.nan))[1] for name, x in forecasts.items()
+        }
+        suspects = [name for name in forecasts if is_summary_label(name) and chances[name] != 0]
+        others = sum(chances[name] for name in forecasts if name not in suspects)
+        if suspects and math.isclose(others, 1):
+            rows = self._records.faults.rows(forecasts[name].first_row for name in suspects)
+            raise InputError(f"{rows}: {SUMMARY}")
+
     def _check_sum(self, scenarios: list[Scenario]) -> None:
         try:
             checks.distribution([s.probability for s in scenarios])
@@ -142,7 +201,8 @@ class _Reader:
             one = forecasts.setdefault(name, _Forecast(row))
             for what in figures:
                 if records.is_filled(row, column := self._columns[what]):
-                    amount = chances[row] if what == "probability" else records.amount(row, column)
+                    read = records.factor if what.endswith("inflation") else records.amount
+                    amount = chances[row] if what == "probability" else read(row, column)
                     first, known = one.figures.setdefault(what, (row, amount))
                     if known != amount:
                         where = records.faults.rows([first])
@@ -176,10 +236,9 @@ class _Reader:
         return names
 
     def _mark(self, row: int, column: int) -> float:
-        cell = self._table.rows[row][column].lower()
-        if is_missing(cell) or cell in _NO:
-            return 0.0
-        return 1.0 if cell in _YES else self._records.amount(row, column)
+        cell = self._table.rows[row][column]
+        is_ticked = False if is_missing(cell) else None if cell[0].isdigit() else tick(cell)
+        return self._records.amount(row, column) if is_ticked is None else float(is_ticked)
 
     def _add_listed(self, one: _Forecast, row: int, column: int) -> None:
         records, labels, cell = self._records, self._labels, self._table.rows[row][column]

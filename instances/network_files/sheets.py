@@ -5,10 +5,11 @@ from functools import cached_property
 
 from stochnet.core.errors import InputError, listing, located
 from stochnet.instances.catalogue import Source
-from stochnet.instances.network_files.headers import LISTS, Headers, bare
+from stochnet.instances.network_files.headers import LISTS, Headers
 from stochnet.instances.network_files.options import Options
 from stochnet.instances.network_files.records import Records
-from stochnet.instances.tables import frame_table, header_key, is_frame, read_table
+from stochnet.instances.tables import frame_table, header_key, is_frame, read_table, warn
+from stochnet.instances.tables.headings import bare
 from stochnet.instances.tables.workbooks import open_workbook
 
 _COLUMNS = {
@@ -73,10 +74,21 @@ class Sheets:
             raise InputError(f"the {role} could be on the sheets {sheets}; name one with {flag}")
         if sheet is None and candidates:
             sheet = candidates[0]
+            self._warn_of_rivals(source, role, sheet, flag)
         expect = self._headers.spellings(*_COLUMNS[role])
         table = read_table(source, sheet=sheet, expect=expect, sheet_flag=flag)
         place = ", ".join(filter(None, [file, sheet and f"sheet {sheet!r}"]))
         return Records(table, self._options.decimal, place or None)
+
+    def _warn_of_rivals(self, source: Source, role: str, chosen: str, flag: str) -> None:
+        if (book := open_workbook(source)) is None:
+            return
+        others = (x for x in book.visible if x != chosen and header_key(x) not in _TITLES)
+        if rivals := [x for x in others if self._role_of(book.top(x)) == role]:
+            warn(
+                f"the {role} are read from the sheet {chosen!r}, for its name, and not from "
+                f"{listing(rivals)}; {flag} chooses another"
+            )
 
     @cached_property
     def _own_sheets(self) -> dict[str, list[str]]:
@@ -92,9 +104,12 @@ class Sheets:
             rows = book.top(name)
             if header_key(name) in _TITLES and any(map(any, rows)):
                 titled.setdefault(_TITLES[header_key(name)], []).append(name)
-            elif role := next(filter(None, map(self._role, rows)), None):
+            elif role := self._role_of(rows):
                 others.setdefault(role, []).append(name)
         return others | titled
+
+    def _role_of(self, rows: list[list[str]]) -> str | None:
+        return next(filter(None, map(self._role, rows)), None)
 
     def _role(self, row: list[str]) -> str | None:
         """Return which table has this row as its header, if any."""

@@ -20,9 +20,8 @@ from stochnet.instances.tables import (
     is_missing,
     warn,
 )
+from stochnet.instances.tables.summaries import refuse_summaries
 from stochnet.problems.river import Barrier, BarrierRemoval
-
-_SUMS = ("total", "totals", "sum", "grand total", "subtotal")
 
 
 def build(
@@ -85,6 +84,8 @@ class _Reading:
 
     def __init__(self, table: Table, columns: Columns, options: Options, priced_later: bool):
         self._table, self._columns = table, columns
+        table.check_ids(columns.id)
+        table.check_text(*(repair.action for repair in columns.repairs))
         self.ids = Ids(table.column(columns.id))
         self._faults = faults = Faults(table.row_numbers, self.ids.cells)
         self._values = Values(table, columns.numeric(), faults, options)
@@ -96,10 +97,12 @@ class _Reading:
         self.links = read_links(
             table, columns.downstream, full, self.ids, faults, options.missing_as_mouth
         )
-        if (last := self.ids.cells[-1]).lower().rstrip(
-            ":"
-        ) in _SUMS and last not in self.links.values():
-            faults.add(f"{faults.rows(rows[last])}: this looks like a row of totals; delete it")
+        linked = {
+            x for pair in self.links.items() if pair[1] in rows and len(set(pair)) > 1 for x in pair
+        }
+        loose = {row: label for label, own in rows.items() if label not in linked for row in own}
+        costs = [repair.cost for repair in columns.repairs if repair.cost is not None]
+        refuse_summaries(table, loose, {*columns.habitat, *costs}, faults)
         faults.check()
 
     def label(self, text: str) -> Hashable:
@@ -190,6 +193,7 @@ def _infos(table: Table, columns: Columns, rows: Sequence[int]) -> list[dict[str
 def _in_regions(table: Table, columns: Columns, options: Options) -> list[bool]:
     if columns.region is None:
         raise InputError("--region needs a column of regions; name it with --column region=HEADER")
+    table.check_text(columns.region)
     cells = table.column(columns.region)
     known = {header_key(cell): cell for cell in sorted(set(cells)) if cell}
     wanted = set()

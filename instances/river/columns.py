@@ -8,7 +8,9 @@ from typing import Self
 
 from stochnet.core.errors import InputError, listing, unknown_name
 from stochnet.instances.river.options import Pairs, pairs
-from stochnet.instances.tables import Table, header_key, warn
+from stochnet.instances.tables import Table, having, header_key, warn
+from stochnet.instances.tables.finding import Fits
+from stochnet.instances.tables.headings import bare, near_miss
 
 REQUIRED = ("id", "downstream", "habitat", "passability")
 OF_REPAIRS = ("action", "cost", "passability_after", "passability_down_after")
@@ -20,6 +22,20 @@ _COORDINATES = [
     (r"(.*_)?(longitude|long?|lng)(_dd)?", r"(.*_)?(latitude|lat)(_dd)?"),
     (r"(point_)?x(_coord)?|easting", r"(point_)?y(_coord)?|northing"),
 ]
+_PASSING = r"(?=.*\b(pass(ab\w*|age)?|perm(eab\w*)?|(pre|post)pass)\b)"
+_AFTER = (
+    r"(?=.*\b(after|post\w*|new|future|final|target|expected|planned|proposed|restored|repair\w*|"
+    r"improved|fixed|removed|replaced|mitigated|upgraded)\b)"
+)
+_DOWN = r"(?=.*\b(down\w*|ds|dn)\b)"
+_ALIKE = {
+    "passability_down_after": f"^{_PASSING}{_DOWN}{_AFTER}",
+    "passability_after": f"^{_PASSING}{_AFTER}",
+    "passability_down": f"^{_PASSING}{_DOWN}(?!.*\\b(id|barriers?|count|cumulative)\\b)",
+    "cost": r"\b(costs?|price)\b",
+    "action": r"^(repair |proposed )?(actions?|options?|treatment)( name| type)?$",
+}
+"""The words by which a header may mean one of the optional columns."""
 
 BySpecies = Sequence[int | None]
 """Each species' column. Several may share one."""
@@ -83,6 +99,10 @@ class Headers:
         given = [header for key, header in self.given.items() if key.partition(":")[0] in names]
         return given + [x for n in names if n not in self.given for x in (n, *_ALSO.get(n, ()))]
 
+    def fits(self, names: Sequence[str]) -> Fits:
+        """Return the test for a header row with all these columns."""
+        return having(*(self.expected([name]) for name in names))
+
     def find(self, table: Table, name: str) -> int | None:
         if name in self.given:
             if (position := table.find(self.given[name])) is not None:
@@ -134,9 +154,37 @@ class Headers:
             self.location(table),
             self.find(table, "region"),
         )
-        unused = [table.header[i] for i in columns.others(table)]
-        warn_of_near_misses(unused, columns.repairs[0], columns.down)
+        self.warn_of_near_misses(table, columns.others(table), columns.repairs[0], columns.down)
+        self._warn_of_namesakes(table, columns)
         return columns
+
+    def warn_of_near_misses(
+        self, table: Table, unused: Iterable[int], repair: RepairColumns, down: BySpecies = ()
+    ) -> None:
+        """A misspelled optional column would otherwise give way to its default unseen."""
+        found = {
+            "passability_down": down,
+            "passability_after": repair.after,
+            "passability_down_after": repair.down_after,
+            "cost": [repair.cost],
+            "action": [repair.action],
+        }
+        for header in (table.header[i] for i in unused):
+            name = near_miss(header, _ALIKE)
+            if name and None in found[name] and name not in self.given:
+                warn(f"the column {header!r} is not used; to use it, --column '{name}={header}'")
+
+    def _warn_of_namesakes(self, table: Table, columns: Columns) -> None:
+        """Of ``cost`` and ``cost (2030)``, a person may have meant the other."""
+        used = {bare(table.header[i]): i for i in (columns.downstream, *columns.numeric())}
+        for i in columns.others(table):
+            name = re.sub(r"s?[_.]?(\d*|new|old|revised|updated)$", "", bare(table.header[i]))
+            is_rival = name in used and name in _NAMES and name not in self.given
+            if is_rival and table.column(i) != table.column(used[name]):
+                warn(
+                    f"the column {table.header[used[name]]!r} is used, and {table.header[i]!r} is "
+                    f"not; to use that, --column '{name}={table.header[i]}'"
+                )
 
     def location(self, table: Table) -> tuple[int, int] | None:
         x, y = self.find(table, "longitude"), self.find(table, "latitude")
@@ -189,19 +237,3 @@ class Headers:
                 "column of its own; correct its name, or add one"
             )
         return list(distinct.values()) or None
-
-
-def warn_of_near_misses(unused: Iterable[str], repair: RepairColumns, down: BySpecies = ()) -> None:
-    """A misspelled optional column would otherwise give way to its default unseen."""
-    others = {header_key(header): header for header in unused}
-    optional = {
-        "passability_down": down,
-        "passability_after": repair.after,
-        "passability_down_after": repair.down_after,
-    }
-    absent = [name for name, positions in optional.items() if None in positions]
-    for key, header in others.items():
-        after = re.search("pass.*(after|post)|(after|post).*pass", key) and "down" not in key
-        close = difflib.get_close_matches("passability_after" if after else key, optional, 1, 0.8)
-        if close and close[0] in absent:
-            warn(f"the column {header!r} is not used; to use it, --column '{close[0]}={header}'")

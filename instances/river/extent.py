@@ -10,7 +10,8 @@ from stochnet.instances.tables import warn
 from stochnet.problems.river import Barrier
 
 _ROUNDING = 1e-3
-_LEAST_EVIDENCE = 3
+_FEWEST_COMPARISONS = 3
+_COINCIDENCE = 2e-4
 _SHARE = 0.9
 
 
@@ -20,7 +21,12 @@ def warn_if_cumulative(barriers: Sequence[Barrier], headers: Sequence[str]) -> N
     for header, own, upper in zip(headers, habitat.T, above.T, strict=True):
         own, upper = own[upper > 0], upper[upper > 0]
         enough, more = own >= upper * (1 - _ROUNDING), own > upper * (1 + _ROUNDING)
-        if more.sum() >= max(_LEAST_EVIDENCE, len(own) / 2) and enough.mean() >= _SHARE:
+        if more.sum() < max(_FEWEST_COMPARISONS, len(own) / 2) or enough.mean() < _SHARE:
+            continue
+        # If the two were unrelated, the lower one's share of their sum would be about uniform.
+        # A few barriers are evidence only where each exceeds a half by little.
+        excess = own[more] / (own[more] + upper[more]) - 0.5
+        if np.log(excess).sum() < np.log(_COINCIDENCE):
             warn(
                 f"the habitat in column {header!r} looks cumulative: at {enough.sum()} of "
                 f"{len(own)} barriers it covers that of the next ones upstream. It should reach "

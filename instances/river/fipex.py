@@ -11,12 +11,12 @@ from stochnet.instances.river.barriers import build
 from stochnet.instances.river.columns import Columns, Headers, RepairColumns
 from stochnet.instances.river.links import read_links, rows_by_id
 from stochnet.instances.tables import Faults, Ids, Table, first_rows, header_key, read_table
+from stochnet.instances.tables.ticks import tick
 from stochnet.instances.text import PathLike
 from stochnet.problems.river import BarrierRemoval
 
 _LINKS = ("BarrierOrFlagID", "Downstream_Barrier")
 _HABITATS = ("BarrierID", "Quantity", "BarrierPerm")
-_TRUE = ("t", "true", "y", "yes", "1")
 
 
 def _is_fipex(source: Source) -> bool:
@@ -34,6 +34,7 @@ def read_fipex(
     if links.find(_LINKS[0]) is None and links.find(_HABITATS[2]) is not None:
         raise InputError("this is FIPEX's habitat file; give the connectivity file beside it")
     key, downstream = _positions(links, _LINKS)
+    links.check_ids(key)
     ids = Ids(links.column(key))
     faults = Faults(links.row_numbers, ids.cells)
     rows = rows_by_id(links, key, ids, faults)
@@ -52,6 +53,7 @@ def read_fipex(
         labels = {x: "" if names is None else links.rows[own[0]][names] for x, own in rows.items()}
         table = _joined(table, ids, below, labels)
         is_natural = table.find("NaturalYN")
+        table.check_text(is_natural)
         flagged = [] if is_natural is None else table.column(is_natural)
         serial = table.find("ObID")
         columns = Columns(
@@ -63,7 +65,7 @@ def read_fipex(
             repairs=[RepairColumns(None, [None], [None])],
             ignored=[] if serial is None else [serial],
         )
-        natural = {row for row, cell in enumerate(flagged) if cell.lower() in _TRUE}
+        natural = {row for row, cell in enumerate(flagged) if tick(cell)}
         return build(table, columns, headers, given, natural=natural)
 
 

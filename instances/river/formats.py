@@ -21,7 +21,8 @@ def _is_a_table(source: Source) -> bool:
 def read_barrier_table(source: Source, **flags: Any) -> BarrierRemoval:
     given = options.Options(**flags)
     headers = Headers(given.column)
-    table = read_table(source, sheet=given.sheet, expect=headers.expected(REQUIRED))
+    expect, fits = headers.expected(REQUIRED), headers.fits(REQUIRED)
+    table = read_table(source, sheet=given.sheet, expect=expect, fits=fits)
     return build(table, headers.columns(table), headers, given)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from stochnet.core.errors import listing
 from stochnet.instances.tables import Faults, Ids, Table, is_missing, warn
+from stochnet.instances.tables.cells import why_unreadable
 from stochnet.problems.river.network import structure_faults
 
 _MOUTH = re.compile(r"sink|-|0([.,]0+)?", re.IGNORECASE)
@@ -36,6 +37,10 @@ def read_links(
         if (found := ids.find(cell)) is not None:
             return found
         if is_missing(cell) or _MOUTH.fullmatch(cell):
+            return None
+        # A lookup that finds nothing gives #N/A, which is as good as an id that is not listed.
+        if (cause := why_unreadable(cell)) and not (missing_as_mouth and cell == "#N/A"):
+            faults.cell(row, table.header[column], cause, cell)
             return None
         lost[cell] = None
         return None if missing_as_mouth else cell

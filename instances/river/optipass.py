@@ -2,16 +2,18 @@
 
 import dataclasses
 import re
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 from stochnet.core.errors import InputError
 from stochnet.instances.catalogue import Source, reader
 from stochnet.instances.river import options
 from stochnet.instances.river.barriers import build
-from stochnet.instances.river.columns import Columns, Headers, RepairColumns
+from stochnet.instances.river.columns import REQUIRED, Columns, Headers, RepairColumns
 from stochnet.instances.river.formats import read_barrier_table
 from stochnet.instances.tables import (
     Faults,
+    Ids,
     Table,
     first_rows,
     header_key,
@@ -53,23 +55,47 @@ def _is_header(row: list[str]) -> bool:
 
 
 @reader("optipass", lambda source: any(map(_is_header, first_rows(source))), takes=options.NAMES)
-def read_optipass(source: Source, **flags: Any) -> BarrierRemoval:
+def read_optipass(
+    source: Source,
+    *,
+    force: Iterable[Hashable] | None = None,
+    exclude: Iterable[Hashable] | None = None,
+    **flags: Any,
+) -> BarrierRemoval:
+    """`force` and `exclude` add to those that the file's ACTION column gives."""
+    problem = _read(source, flags)
+    if force is None and exclude is None:
+        return problem
+    given = problem.replace(force=force or (), exclude=exclude or ())
+    return problem.replace(
+        force=list(dict.fromkeys([*problem.force, *given.force])),
+        exclude=list(dict.fromkeys([*problem.exclude, *given.exclude])),
+    )
+
+
+def _read(source: Source, flags: dict[str, Any]) -> BarrierRemoval:
     given = options.Options(**flags)
     if "habitat" in (headers := Headers(given.column)).given:  # headers that only look alike
         return read_barrier_table(source, **flags)
-    table = read_table(source, sheet=given.sheet, expect=_USUAL, ragged=True)
+    is_plain = headers.fits(REQUIRED)
+    table = read_table(
+        source,
+        sheet=given.sheet,
+        expect=[*_USUAL, *REQUIRED],
+        fits=lambda row: _is_header(row) or is_plain(row),
+        ragged=True,
+    )
+    if given.sheet is not None and is_plain(table.header) and not _is_header(table.header):
+        return read_barrier_table(source, **flags)
     layout = _layout(table.header)
     faults = Faults(table.row_numbers, table.column(0))
     counts = [_whole(table, row, layout.n_projects, faults) for row in range(len(table.rows))]
     table, repairs = _projects(table, layout, counts, faults)
     uncounted = set()
-    for row, cells in enumerate(table.rows):
+    for row in range(len(table.rows)):
         if layout.has_focus and not _whole(table, row, 2, faults, most=1):
             uncounted.add(row)
-        action = cells[layout.n_projects + 1]
-        if layout.has_action and not is_missing(action) and not re.fullmatch(r"0([.,]0*)?", action):
-            cause = "only 0 is understood here; write 0, and use --force or --exclude"
-            faults.cell(row, table.header[layout.n_projects + 1], cause, action)
+    forced, excluded = _actions(table, layout, counts, faults)
     faults.check()
     if uncounted:
         warn(
@@ -93,7 +119,34 @@ def read_optipass(source: Source, **flags: Any) -> BarrierRemoval:
             or header_key(name).startswith(("cost", "post"))
         ],
     )
-    return build(table, columns, headers.for_costs_only("OptiPass"), given, uncounted=uncounted)
+    problem = build(table, columns, headers.for_costs_only("OptiPass"), given, uncounted=uncounted)
+    if not forced and not excluded:
+        return problem
+    repairable = [barrier.id for barrier in problem.barriers if barrier.actions]  # in --region
+    return problem.replace(
+        force=[x for x in repairable if x in forced],
+        exclude=[x for x in repairable if x in excluded],
+    )
+
+
+def _actions(
+    table: Table, layout: _Layout, counts: list[int], faults: Faults
+) -> tuple[set[str], set[str]]:
+    """Return the barriers that ACTION forces into the plan with 1, and out of it with -1."""
+    ids: dict[str, set[str]] = {"1": set(), "-1": set(), "0": set()}
+    column = layout.n_projects + 1
+    for row, label in enumerate(Ids(table.column(0)).cells if layout.has_action else ()):
+        cell = table.rows[row][column]
+        action = "0" if is_missing(cell) else re.sub(r"[.,]0*$", "", cell.replace("−", "-"))
+        if action not in ids:
+            cause = "write 1 to force the barrier's repair, -1 to rule it out, or 0"
+            faults.cell(row, table.header[column], cause, cell)
+        elif action == "1" and not counts[row]:
+            cause = "this forces a repair, but NPROJ is 0; give the barrier a project, or write 0"
+            faults.cell(row, table.header[column], cause, cell)
+        else:
+            ids[action].add(label)
+    return ids["1"], ids["-1"]
 
 
 def _layout(header: list[str]) -> _Layout:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stochnet.core.errors import InputError, listing, located
 from stochnet.instances.catalogue import Source
-from stochnet.instances.river.columns import Headers, RepairColumns, warn_of_near_misses
+from stochnet.instances.river.columns import Headers, RepairColumns
 from stochnet.instances.river.options import Options
 from stochnet.instances.river.values import Values
 from stochnet.instances.tables import (
@@ -17,6 +17,7 @@ from stochnet.instances.tables import (
     Table,
     cell_of,
     frame_table,
+    having,
     is_frame,
     is_missing,
     read_table,
@@ -96,7 +97,8 @@ def join_costs(
 ) -> dict[str, list[Offer]]:
     """Return the offers of the barriers that ``--costs`` lists, completed from their `own`."""
     with _place(options):
-        table = _costs_table(options, [id_header, *headers.expected(["id", "costs_id", "cost"])])
+        keys = [id_header, *headers.expected(["id", "costs_id"])]
+        table = _costs_table(options, keys, headers.expected(["cost"]))
         columns = headers.repair_columns(table, species)
         if "costs_id" in headers.given:
             key = headers.find(table, "costs_id")
@@ -105,8 +107,11 @@ def join_costs(
         if key is None or columns.cost is None:
             found = {"costs_id": key, "cost": columns.cost}
             raise headers.lacking(table, [name for name in found if found[name] is None])
-        used = set(columns.numeric())
-        warn_of_near_misses((x for i, x in enumerate(table.header) if i not in used), columns)
+        table.check_ids(key)
+        table.check_text(columns.action)
+        used = {key, columns.action, *columns.numeric()}
+        unused = [i for i in range(len(table.header)) if i not in used]
+        headers.warn_of_near_misses(table, unused, columns)
         faults = Faults(table.row_numbers, table.column(key))
         values = Values(table, columns.numeric(), faults, options)
         listed: dict[str, Offers] = {}
@@ -155,7 +160,7 @@ def _place(options: Options) -> AbstractContextManager[None]:
     return located(f"--costs {options.costs}" if is_path else "costs")
 
 
-def _costs_table(options: Options, expect: list[str]) -> Table:
+def _costs_table(options: Options, keys: list[str], cost: list[str]) -> Table:
     costs = options.costs
     if is_frame(costs):
         return frame_table(costs)
@@ -165,4 +170,10 @@ def _costs_table(options: Options, expect: list[str]) -> Table:
     if not isinstance(costs, str | PathLike):
         raise InputError("expected a file, a data frame, or a dict from ids to costs")
     source = Source(costs, options.encoding)
-    return read_table(source, sheet=options.costs_sheet, expect=expect, sheet_flag="--costs-sheet")
+    return read_table(
+        source,
+        sheet=options.costs_sheet,
+        expect=keys + cost,
+        fits=having(keys, cost),
+        sheet_flag="--costs-sheet",
+    )

@@ -6,7 +6,9 @@ from contextlib import suppress
 
 from stochnet.core.errors import InputError
 from stochnet.instances.river.options import Options, pairs
-from stochnet.instances.tables import Faults, Numbers, Table, header_key, is_missing
+from stochnet.instances.tables import Faults, Numbers, Table, header_key, is_missing, warn
+from stochnet.instances.tables.cells import why_unreadable
+from stochnet.instances.tables.headings import is_in_percent
 
 _UNKNOWN = ("unknown", "unk", "unassessed", "not assessed", "?", "-")
 _ROUNDING = 1e-9
@@ -29,6 +31,7 @@ class Values:
         unknown = options.unknown_passability
         self._unknown = None if unknown is None else _chance(unknown, "--unknown-passability")
         self._is_percent: dict[int, bool] = {}
+        self._headed_percent: dict[int, bool] = {}
 
     def habitat(self, row: int, column: int) -> float:
         return self._read(row, column, self._habitat)
@@ -84,13 +87,15 @@ class Values:
     def _passability(self, cell: str, column: int) -> float:
         if self._classes and (key := header_key(cell)) in self._classes:
             return self._classes[key]
+        if cause := why_unreadable(cell):
+            raise ValueError(cause)
         if not any(map(str.isdigit, cell)):
             raise ValueError(
                 "this is not a number; give each class its passability with "
                 "--passability-class TEXT=P"
             )
         chance = self._numbers.read(cell, percent=True)
-        if self._in_percent and "%" not in cell:
+        if "%" not in cell and (self._in_percent or self._is_headed_percent(column)):
             if chance > 0 and not self._holds_percents(column):
                 raise ValueError(
                     "--passability-in-percent is given, but nothing in this column is above 1; "
@@ -106,10 +111,23 @@ class Values:
             raise ValueError("a passability must lie between 0 and 1, or 0% and 100%; correct it")
         return min(max(0.0, chance), 1.0)
 
+    def _is_headed_percent(self, column: int) -> bool:
+        """Under ``(%)``, 33 is 33%. With nothing above 1, the header may be the mistake."""
+        if column not in self._headed_percent:
+            header = self._table.header[column]
+            self._headed_percent[column] = is_in_percent(header) and self._holds_percents(column)
+            if is_in_percent(header) and not self._headed_percent[column]:
+                warn(
+                    f"nothing under {header!r} is above 1, so 1 is read as 100%; "
+                    "if it means 1%, write the % in the cells"
+                )
+        return self._headed_percent[column]
+
     def _holds_percents(self, column: int) -> bool:
         if column not in self._is_percent:
             self._is_percent[column] = False
-            for cell in set(self._table.column(column)):
+            cells = set(self._table.column(column))
+            for cell in (x for x in cells if "%" not in x):
                 with suppress(ValueError):
                     self._is_percent[column] |= self._numbers.read(cell) > 1
         return self._is_percent[column]

@@ -3,17 +3,11 @@
 from stochnet.instances.notes import warn
 from stochnet.instances.tables.cells import Typed, cell_of, is_missing
 from stochnet.instances.tables.faults import Faults
+from stochnet.instances.tables.finding import first_rows, having, read_list, read_table
+from stochnet.instances.tables.headings import header_key
 from stochnet.instances.tables.ids import Ids
 from stochnet.instances.tables.numbers import Numbers
-from stochnet.instances.tables.table import (
-    Table,
-    first_rows,
-    frame_table,
-    header_key,
-    is_frame,
-    read_grid,
-    read_table,
-)
+from stochnet.instances.tables.table import Table, frame_table, is_frame
 
 __all__ = [
     "Faults",
@@ -24,10 +18,11 @@ __all__ = [
     "cell_of",
     "first_rows",
     "frame_table",
+    "having",
     "header_key",
     "is_frame",
     "is_missing",
-    "read_grid",
+    "read_list",
     "read_table",
     "warn",
 ]

@@ -8,10 +8,8 @@ from collections.abc import Callable, Sequence
 from itertools import islice, pairwise
 
 from stochnet.core.errors import InputError
-from stochnet.instances.tables.cells import trimmed
+from stochnet.instances.tables.cells import Grid, trimmed
 from stochnet.instances.tables.faults import rows_text
-
-Grid = list[list[str]]
 
 TOP_ROWS = 50
 """How far down a header is looked for."""

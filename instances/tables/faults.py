@@ -5,7 +5,11 @@ from itertools import groupby
 
 from stochnet.core.errors import InputError, listing
 
+Cell = tuple[int, int]
+"""A row and a column, counted from 0."""
+
 _MOST_NAMED = 20
+_MOST_CELLS = 8
 _LONGEST_VALUE = 60
 
 
@@ -46,10 +50,23 @@ class Faults:
             raise InputError(lines[0])
 
 
-def rows_text(numbers: Sequence[int]) -> str:
+def rows_text(numbers: Sequence[int], most: int | None = None) -> str:
     """Return ``rows 2, 5-9`` for rising row numbers."""
     parts = []
     for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
         run = [str(number) for _, number in pairs]
         parts += run if len(run) < 4 else [f"{run[0]}-{run[-1]}"]
-    return ("row " if len(numbers) == 1 else "rows ") + ", ".join(parts)
+    more = " and more" if most and len(parts) > most else ""
+    return ("row " if len(numbers) == 1 else "rows ") + ", ".join(parts[:most]) + more
+
+
+def column_letters(column: int) -> str:
+    """Return ``A`` for 0 and ``AA`` for 26."""
+    return (column_letters(column // 26 - 1) if column > 25 else "") + chr(ord("A") + column % 26)
+
+
+def cells_text(cells: Sequence[Cell]) -> str:
+    """Return ``cells B2, C5``."""
+    named = ", ".join(f"{column_letters(c)}{r + 1}" for r, c in cells[:_MOST_CELLS])
+    more = f" and {len(cells) - _MOST_CELLS} more" if len(cells) > _MOST_CELLS else ""
+    return f"cell{'s' * (len(cells) > 1)} {named}{more}"

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 
 from stochnet.instances import spelling
-from stochnet.instances.tables.cells import Typed
+from stochnet.instances.tables.cells import Typed, why_unreadable
 from stochnet.instances.tables.table import Table
+from stochnet.instances.tables.thousands import check_thousands
 from stochnet.problems.checks import LARGEST_NUMBER
 
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]*)?")
@@ -18,15 +19,20 @@ class Numbers:
     """
 
     def __init__(self, table: Table, columns: Iterable[int], decimal: str | None = None) -> None:
-        self._mark = spelling.named_mark(decimal) or _mark_shown(table, set(columns))
+        numeric = set(columns)
+        if table.delimiter == ",":
+            check_thousands(table, numeric)
+        self._mark = spelling.named_mark(decimal) or _mark_shown(table, numeric)
         self._read: dict[str, float] = {}
 
     def read(self, cell: str, *, percent: bool = False) -> float:
         """Return the number, or raise a ValueError that says what to mend."""
-        if "%" in cell and not percent:
-            raise ValueError("a percentage makes no sense here; write the amount")
         if isinstance(cell, Typed) and type(cell.value) in (int, float):
             return _bounded(cell.value)
+        if cause := why_unreadable(cell):
+            raise ValueError(cause)
+        if "%" in cell and not percent:
+            raise ValueError("a percentage makes no sense here; write the amount")
         if cell not in self._read:
             self._read[cell] = _bounded(self._parsed(cell))
         return self._read[cell]

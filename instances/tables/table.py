@@ -1,18 +1,20 @@
-"""Finding the table in a file, a sheet or a data frame."""
+"""A table of text cells under a header, whatever it was read from."""
 
 import re
-import unicodedata
-from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
-from stochnet.core.errors import InputError, listing, unknown_name
-from stochnet.instances.catalogue import Source
-from stochnet.instances.tables import delimited
-from stochnet.instances.tables.cells import cell_of, check_area, filled_width
-from stochnet.instances.tables.delimited import TOP_ROWS, Grid
-from stochnet.instances.tables.workbooks import Workbook, open_workbook
+from stochnet.core.errors import InputError
+from stochnet.instances.notes import warn
+from stochnet.instances.tables.cells import Grid, cell_of, check_area, filled_width, why_unreadable
+from stochnet.instances.tables.faults import Faults, cells_text
+from stochnet.instances.tables.headings import bare, header_key, is_unnamed
+
+_MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+_RESPELLED = re.compile(
+    rf"\d{{4}}-\d\d-\d\d(T[\d:.]+)?|\d\d?-{_MONTH}(-\d\d)?|{_MONTH}-\d\d|\d(\.\d+)?[Ee]\+\d\d"
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Table:
     """Where each row stands: from 1 in a file, and from 0 in a data frame."""
     delimiter: str | None = None
     is_frame: bool = False
+    place: str = "the table"
+    """The file and sheet, for warnings."""
 
     def column(self, position: int) -> list[str]:
         return [row[position] for row in self.rows]
@@ -45,77 +49,50 @@ class Table:
     def _positions(self) -> list[dict[str, list[int]]]:
         """The columns by their headers: as written, then ever more loosely."""
         levels: list[dict[str, list[int]]] = []
-        for spelling in (str.strip, header_key, _without_unit):
+        for spelling in (str.strip, header_key, bare):
             levels.append({})
             for position, header in enumerate(self.header):
                 levels[-1].setdefault(spelling(header), []).append(position)
         return levels
 
+    def check_text(self, *columns: int | None) -> None:
+        """Refuse errors and formulas without a result, which would otherwise pass for words."""
+        faults = Faults(self.row_numbers)
+        for i in (i for i in columns if i is not None):
+            for row, cell in enumerate(self.column(i)):
+                if cause := why_unreadable(cell):
+                    faults.cell(row, self.header[i], cause, cell)
+        faults.check()
 
-def header_key(header: str) -> str:
-    """Return ``passability_after`` for ``Passability after``."""
-    text = unicodedata.normalize("NFKC", header).casefold().strip()
-    return re.sub(r"[\s_-]+", "_", re.sub(r"\s*:\s*", ":", text))
+    def check_ids(self, *columns: int) -> None:
+        """As `check_text`, and warn of ids that a spreadsheet has made dates or rounded."""
+        self.check_text(*columns)
+        for i in columns:
+            cells = self.column(i)
+            if rows := [row for row, cell in enumerate(cells) if _RESPELLED.fullmatch(cell)]:
+                warn(
+                    f"{self.place}, column {self.header[i]!r}, "
+                    f"{Faults(self.row_numbers).rows(rows[:10])}: the id is read as "
+                    f"{cells[rows[0]]!r}; if a spreadsheet made a date or a rounded number of it, "
+                    "format the column as text and enter it again"
+                )
 
-
-def _without_unit(header: str) -> str:
-    return header_key(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", header))
-
-
-def read_table(
-    source: Source,
-    *,
-    sheet: str | None = None,
-    expect: Collection[str] = (),
-    ragged: bool = False,
-    sheet_flag: str = "--sheet",
-) -> Table:
-    """Read the table in a text file or a workbook.
-
-    The headers to `expect` find the sheet, and the header below a title; without them it is the
-    first row of the first sheet. With `ragged`, rows may be longer than the header.
-    """
-    keys = {header_key(name) for name in expect}
-    grid, delimiter = read_grid(source, sheet=sheet, expect=expect, sheet_flag=sheet_flag)
-    if not any(map(any, grid)):
-        raise InputError("the table is empty")
-    start = _header_row(grid, keys)
-    header = grid[start]
-    body = {
-        number: row
-        for number, row in enumerate(grid[start + 1 :], start + 2)
-        if any(row) and not (keys and row == header)  # pasted tables repeat their header
-    }
-    if delimiter and not ragged:
-        delimited.check_widths(len(header), list(body.values()), list(body), delimiter)
-    if delimiter and not source.text.endswith("\n") and len(grid) in body:
-        delimited.check_last_row(len(header), list(body.values()), len(grid))
-    return Table(*_squared(header, list(body.values())), list(body), delimiter)
-
-
-def read_grid(
-    source: Source,
-    *,
-    sheet: str | None = None,
-    expect: Collection[str] = (),
-    sheet_flag: str = "--sheet",
-) -> tuple[Grid, str | None]:
-    """Return every row, the empty ones too, and the delimiter if the file is text."""
-    keys = {header_key(name) for name in expect}
-    if book := open_workbook(source):
-        return book.rows(_sheet(book, sheet, keys, sheet_flag)), None
-    if sheet is not None:
-        raise InputError(f"{sheet_flag} is for workbooks, and this is a text file")
-    delimiter = delimited.find_delimiter(source.text, partial(_most_matches, keys=keys))
-    source.warn_if_guessed()
-    return delimited.split(source.text, delimiter), delimiter
-
-
-def first_rows(source: Source) -> Grid:
-    """Return the top of the file, or of each sheet, for recognising a format."""
-    if book := open_workbook(source):
-        return [row for name in book.visible for row in book.top(name)]
-    return delimited.top(source.text, delimited.find_delimiter(source.text, lambda _: 0))
+    def warn_of_unnamed(self) -> None:
+        """Name the cells that stand under no header. A column that counts the rows is no loss."""
+        for i, header in enumerate(self.header):
+            if not is_unnamed(header) and not why_unreadable(header):
+                continue
+            cells = self.column(i)
+            rows = [row for row, cell in enumerate(cells) if cell]
+            if not rows or (i == 0 and all(map(str.isdigit, cells))):
+                continue
+            where = cells_text([(self.row_numbers[row] - 1, i) for row in rows])
+            if self.is_frame:
+                where = f"column {header!r}"
+            warn(
+                f"{self.place}, {where}: {cells[rows[0]][:40]!r} stands under no header, and has "
+                "no effect; give the column a header if it should"
+            )
 
 
 def is_frame(data: Any) -> bool:
@@ -130,53 +107,13 @@ def frame_table(frame: Any) -> Table:
     rows = ([cell_of(value) for value in row] for row in values)
     body = {number: row for number, row in enumerate(rows) if any(row)}
     header = [str(name).strip() for name in frame.columns]
-    return Table(*_squared(header, list(body.values())), list(body), is_frame=True)
+    cells = squared(header, list(body.values()))
+    table = Table(*cells, list(body), is_frame=True, place="the data frame")
+    table.warn_of_unnamed()
+    return table
 
 
-def _matches(row: list[str], keys: set[str]) -> int:
-    if not keys:
-        return 0
-    names = {spelling(cell) for cell in row if cell for spelling in (header_key, _without_unit)}
-    return len(keys & {*names, *(name.partition(":")[0] for name in names)})
-
-
-def _most_matches(rows: Grid, keys: set[str]) -> int:
-    return max((_matches(row, keys) for row in rows), default=0)
-
-
-def _header_row(grid: Grid, keys: set[str]) -> int:
-    first = next(number for number, row in enumerate(grid) if any(row))
-    if not keys:
-        return first
-    top = grid[first : first + TOP_ROWS]
-    matches = [_matches(row, keys) for row in top]
-    if max(matches) > 1:
-        return first + matches.index(max(matches))
-    filled = [sum(map(bool, row)) for row in top]
-    return first + next(i for i, count in enumerate(filled) if 2 * count > max(filled))
-
-
-def _sheet(book: Workbook, wanted: str | None, keys: set[str], flag: str) -> str:
-    if wanted is not None:
-        wanted = str(wanted)
-        alike = [name for name in book.names if header_key(name) == header_key(wanted)]
-        numbered = {str(number): name for number, name in enumerate(book.names, 1)}
-        if wanted in book.names:
-            return wanted
-        if len(alike) == 1 or wanted in numbered:
-            return alike[0] if alike else numbered[wanted]
-        raise unknown_name("sheet", wanted, book.names)
-    tops = {name: book.top(name) for name in book.visible}
-    merits = {name: _most_matches(rows, keys) for name, rows in tops.items() if any(map(any, rows))}
-    if not merits:
-        raise InputError("the workbook is empty")
-    best = [name for name, merit in merits.items() if merit == max(merits.values())]
-    if keys and len(best) > 1:
-        raise InputError(f"the table could be on the sheets {listing(best)}; name one with {flag}")
-    return best[0]
-
-
-def _squared(header: list[str], rows: Grid) -> tuple[list[str], Grid]:
+def squared(header: list[str], rows: Grid) -> tuple[list[str], Grid]:
     """Pad short rows, and drop the empty columns on the right."""
     grid, width = [header, *rows], 0
     for row in grid:

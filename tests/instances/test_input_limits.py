@@ -97,7 +97,7 @@ def test_a_gzip_bomb(refuse):
     ids=["bomb", "entities", "far row", "damaged"],
 )
 def test_a_hostile_workbook(refuse, save, monkeypatch, old, new, times, message):
-    monkeypatch.setattr("stochnet.instances.tables.workbooks.MOST_ROWS", 1000)
+    monkeypatch.setattr("stochnet.instances.tables.xlsx.MOST_ROWS", 1000)
     monkeypatch.setattr("stochnet.instances.text._FREELY_PACKED", 0)
     book = save({"barriers": [line.split(",") for line in BARRIERS.splitlines()]}, "book.xlsx")
     out = io.BytesIO()

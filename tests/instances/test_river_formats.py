@@ -53,7 +53,8 @@ def test_a_region_keeps_the_obstacles_below_it(save):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (OPTIPASS + "a,R,1,NA,1,0,1,1,5,1", r"'ACTION', row 2.*--force"),
+        (OPTIPASS + "a,R,1,NA,1,0,1,2,5,1", r"'ACTION', row 2.*1 to force"),
+        (OPTIPASS + "a,R,1,NA,1,0,0,1,5,1", r"'ACTION', row 2.*NPROJ is 0"),
         (OPTIPASS + "a,R,2,NA,1,0,1,0,5,1", "'FOCUS', row 2"),
         (OPTIPASS + "a,R,1,NA,1,0,1,0,NA,1", "'COST', row 2.*lower NPROJ"),
         (OPTIPASS + "a,R,1,NA,1,0,2,0,5,1", "'column 11', row 2"),

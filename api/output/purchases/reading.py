@@ -9,10 +9,15 @@ from stochnet.instances.json_files import SavedPlan
 from stochnet.instances.network_files.headers import ENDS, Headers
 from stochnet.instances.network_files.labels import Labels
 from stochnet.instances.network_files.records import Records
-from stochnet.instances.tables import first_rows, read_table
+from stochnet.instances.tables import first_rows, read_table, warn
+from stochnet.instances.tables.headings import bare, near_miss
+from stochnet.instances.tables.ticks import TICK_HEADERS, tick, ticked_rows, warn_of_other_ticks
 from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.output import sheets
 from stochnet.output.purchases.stages import LATER, NOW, later_occasions, plan_keys
+
+_VERBS = ("buy", "bought", "build", "built", "purchase")
+_ALIKE = {"scenario": r"\b(scenarios?|forecast)\b", "stage": r"\bstages?\b|^when$"}
 
 
 def read_plans(source: Source, problem: Any) -> list[SavedPlan]:
@@ -25,13 +30,33 @@ def read_plans(source: Source, problem: Any) -> list[SavedPlan]:
             is_named_a_table or any(headers.has(x, "from") for x in first_rows(source))
         ):
             return json_files.read_plans(source, problem)
-    table = read_table(source, expect=["stage", "scenario", *headers.spellings("from")])
+    expect = ["stage", "scenario", *headers.spellings("from")]
+    table = read_table(source, expect=expect, fits=lambda x: headers.has(x, "from"), title="plan")
     if (ends := headers.pair(table, ("from", "to"), ENDS)) is None:
         raise InputError("a table of a plan needs the columns from and to, for each edge's nodes")
     try:
         return [SavedPlan(None, _plan(Records(table, None), ends, problem))]
     except InputError as error:
         raise PlanError(str(error)) from None
+
+
+def _chosen_rows(records: Records, ends: tuple[int, int]) -> list[int]:
+    """Return the rows that no column of ticks rules out, and name columns that may be meant."""
+    table = records.table
+    keys = {i: bare(header) for i, header in enumerate(table.header) if i not in ends}
+    ticks = [
+        i
+        for i, key in keys.items()
+        if key in TICK_HEADERS
+        or (key in _VERBS and any(tick(x) is not None for x in table.column(i)))
+    ]
+    unused = [i for i, key in keys.items() if i not in ticks and key not in _ALIKE]
+    warn_of_other_ticks(table.header, table.rows, unused)
+    for header in (table.header[i] for i in unused):
+        if (name := near_miss(header, _ALIKE)) and name not in keys.values():
+            warn(f"the column {header!r} is not used; if it holds the {name}, call it {name!r}")
+    chosen = ticked_rows(table.header, table.rows, ticks, records.faults)
+    return [row for row, is_chosen in enumerate(chosen) if is_chosen]
 
 
 def _plan(records: Records, ends: tuple[int, int], problem: Any) -> Any:
@@ -59,7 +84,8 @@ def _plan(records: Records, ends: tuple[int, int], problem: Any) -> Any:
         return None
 
     with records.reading():
-        for row in range(len(table.rows)):
+        table.check_text(stage_column, scenario_column)
+        for row in _chosen_rows(records, ends):
             when = occasion(row)
             u, v = (records.node(row, column, labels, text(row, column)) for column in ends)
             if when is None or u not in by_text or v not in by_text:

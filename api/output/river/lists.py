@@ -2,17 +2,21 @@
 
 import re
 from collections.abc import Hashable, Iterable
+from itertools import compress
 from typing import Any
 
 from stochnet.core.errors import InputError, PlanError, listing
 from stochnet.instances import json_files
 from stochnet.instances.catalogue import Source
 from stochnet.instances.json_files import SavedPlan
-from stochnet.instances.tables import Ids, delimited, read_grid
+from stochnet.instances.tables import Faults, Ids, read_list, warn
+from stochnet.instances.tables.cells import why_unreadable
+from stochnet.instances.tables.headings import bare, near_miss
+from stochnet.instances.tables.ticks import TICK_HEADERS, tick, ticked_rows, warn_of_other_ticks
 from stochnet.instances.tables.workbooks import is_workbook
 from stochnet.output import sheets
 from stochnet.output.river import optipass
-from stochnet.output.river.tables import BUDGET_COLUMN, TIMES_CHOSEN
+from stochnet.output.river.tables import BUDGET_COLUMN, TIMES_CHOSEN, other_columns
 from stochnet.output.sheets import stored
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
 
@@ -24,22 +28,20 @@ _LIKE_AN_ID_HEADER = re.compile(
     r"([ _-]?(id|name|number|code)s?)?|barid|[a-z _-]+[ _-]id)|[A-Za-z]+(ID|Id)"
 )
 _ACTION_HEADERS = ("action", "repair", "selected", "chosen", "fix")
-_NO = ("0", "no", "n", "none", "false", "-")
-_YES = ("yes", "y", "true", "x")
 _MOST_FAULTS = 100
 
 
 def read_plans(source: Source, problem: BarrierRemoval) -> list[SavedPlan]:
     names = _Names(problem)
     if is_workbook(source):
-        rows = _numbered(read_grid(source)[0])
+        rows = _table_rows(source, names)
     elif source.text.lstrip().lstrip('"').startswith(optipass.FIRST_WORD):
         blocks = optipass.read(source.text)
         plans = names.checked(SavedPlan(b, names.plan(listed, True)) for b, listed in blocks)
         optipass.warn_if_incomplete(blocks[-1][1], len(problem.barriers))
         return plans
     elif not re.match(r'\s*(\{\s*["}]|\[\s*\{)', source.text):  # an id may be {A-GUID}
-        rows = _text_rows(source, names)
+        rows = _table_rows(source, names)
     elif isinstance(data := json_files.load(source), dict) and "features" in data:
         rows = _feature_rows(data["features"])
     else:
@@ -78,7 +80,7 @@ class _Names:
                         raise PlanError(
                             f"barrier {label!r} is listed twice, with different actions"
                         )
-                elif not (any_known and wish.lower() in _NO):  # such as outside the chosen region
+                elif not (any_known and tick(wish) is False):  # such as outside the chosen region
                     raise PlanError(self._unknown(text, is_first=number == entries[0][0]))
             except PlanError as error:
                 self.faults[f"row {number}: {error}"] = None
@@ -107,6 +109,8 @@ class _Names:
     def _unknown(self, text: str, is_first: bool) -> str:
         if not text:
             return "the barrier's id is blank"
+        if cause := why_unreadable(text):
+            return f"{text!r}: {cause}"
         if close := self._loosely.get(text.lower().lstrip("0")):
             return f"there is no barrier {text!r} (did you mean {close!r}?)"
         hint = "; if this is a header, call the column id" if is_first else ""
@@ -124,11 +128,13 @@ class _Names:
             return exact
         if len(alike := [n for n in names if stored(n).lower() == stored(word).lower()]) == 1:
             return alike[0]
-        if word.lower() in _NO:
+        if cause := why_unreadable(wish):
+            raise PlanError(f"{wish!r}: {cause}")
+        if tick(word) is False:
             return None
         if not names:
             raise PlanError(f"barrier {barrier.id!r} cannot be repaired: it has no cost")
-        if not word or word.lower() in _YES:
+        if not word or (tick(word) and word != "1"):
             if len(names) > 1:
                 raise PlanError(
                     f"barrier {barrier.id!r} has several actions; put one of {listing(names)} "
@@ -142,31 +148,17 @@ class _Names:
         return numbers[word]
 
 
-def _text_rows(source: Source, names: _Names) -> list[Row]:
-    if not source.text.strip():
+def _table_rows(source: Source, names: _Names) -> list[Row]:
+    if not is_workbook(source) and not source.text.strip():
         raise InputError("the file is empty; to score the river as it is, solve with --budget 0")
 
     def is_id(text: str) -> bool:
         return names.barrier(text, exactly=True) is not None  # "17,0" may be an id and an action
 
-    def whole(match: re.Match[str]) -> str:
-        """In a plain list, an id may hold a delimiter or a quotation mark."""
-        line = match[0].strip()
-        return match[0] if not is_id(line) else '"' + line.replace('"', '""') + '"'
-
-    def merit(rows: delimited.Grid) -> int:
-        return sum(is_id(cell) for row in rows for cell in row if cell)
-
-    source.warn_if_guessed()
-    text = re.sub(r'(?m)^[^,;|"\t\n]*+.+', whole, source.text)
-    grid = delimited.split(text, delimited.find_delimiter(text, merit))
-    if not text.endswith("\n") and any(grid[-1]) and len(grid) > 2:
-        delimited.check_last_row(len(grid[0]), [row for row in grid if row], len(grid))
-    return _numbered([[sheets.restored(cell) for cell in row] for row in grid])
-
-
-def _numbered(grid: delimited.Grid) -> list[Row]:
-    return [(number, cells) for number, cells in enumerate(grid, 1) if any(cells)]
+    rows = read_list(source, is_id, title="plan")
+    if is_workbook(source):
+        return list(rows.items())
+    return [(number, list(map(sheets.restored, row))) for number, row in rows.items()]
 
 
 def _feature_rows(features: Any) -> list[Row]:
@@ -195,26 +187,76 @@ def _from_rows(rows: list[Row], names: _Names) -> list[SavedPlan]:
     column = _id_column(rows, names) if rows else None
     if column is None:
         return [SavedPlan(None, names.plan(_without_header(rows, names)))]
-    body = [(number, cells + [""] * len(header)) for number, cells in rows[1:]]
+    width = max(len(cells) for _, cells in rows)
+    (_, titles), *body = ((n, cells + [""] * (width - len(cells))) for n, cells in rows)
+    action, body = _chosen(titles, body, column, names)
     budgets = {i: m for i, name in enumerate(header) if (m := BUDGET_COLUMN.fullmatch(name))}
     if budgets and TIMES_CHOSEN in header:
         return [
             SavedPlan(float(match[1]), names.plan((n, c[column], c[i]) for n, c in body if c[i]))
             for i, match in budgets.items()
         ]
-    wishes = _wishes(header, [cells for _, cells in body])
-    listed = [(n, cells[column], wish) for (n, cells), wish in zip(body, wishes, strict=True)]
+    listed = [(n, cells[column], "" if action is None else cells[action]) for n, cells in body]
     return [SavedPlan(None, names.plan(listed))]
 
 
-def _wishes(header: list[str], rows: list[list[str]]) -> list[str]:
-    """Among ticks a blank means no. Among actions' names it means the barrier's only action."""
-    if (name := next((name for name in _ACTION_HEADERS if name in header), None)) is None:
-        return [""] * len(rows)
-    wishes = [cells[header.index(name)] for cells in rows]
-    marks = {re.sub(r"^([01])[.,]0+$", r"\1", wish.lower()) for wish in wishes if wish}
-    are_ticks = marks & {*_YES} or (name != "action" and marks <= {"1", *_NO})
-    return [wish or "-" for wish in wishes] if are_ticks else wishes
+def _chosen(
+    header: list[str], body: list[Row], id_column: int, names: _Names
+) -> tuple[int | None, list[Row]]:
+    """Return the column of actions, and the rows that no column of ticks rules out.
+
+    Among ticks a blank means no. Among actions' names it means the barrier's only action.
+    """
+    rows, keys = [cells for _, cells in body], list(map(bare, header))
+    carried = _carried_columns(header, rows, id_column, names)
+    is_ours = keys[:2] == ["barrier", "action"] and "gain" in keys
+    own = [i for i in range(len(header)) if i != id_column and not (is_ours and i in carried)]
+    known = dict.fromkeys((*_ACTION_HEADERS, *TICK_HEADERS))
+    named = [i for name in known for i in own if keys[i] == name]
+    warn_of_other_ticks(header, rows, [i for i in own if i not in named and i not in carried])
+
+    for i in own if "action" not in keys else ():
+        if i not in carried and near_miss(header[i], {"action": r"\bactions?\b"}):
+            warn(f"the column {header[i]!r} is not used; if it names the repairs, call it 'action'")
+
+    def are_ticks(i: int) -> bool:
+        cells = {row[i] for row in rows if row[i]}
+        has_yes = any(tick(cell) and not cell[0].isdigit() for cell in cells)
+        return has_yes or (keys[i] != "action" and None not in map(tick, cells))
+
+    def only_ticks(i: int) -> bool:
+        return are_ticks(i) and all(tick(row[i]) is not None for row in rows if row[i])
+
+    action = next((i for i in named if keys[i] in _ACTION_HEADERS and not only_ticks(i)), None)
+    filled = (i for i in named if are_ticks(i) and any(row[i] for row in rows))
+    marked = {*filled, *(i for i in named if keys[i] in TICK_HEADERS)}
+    ticks = sorted(i for i in marked if i != action)
+    if len(named) == 1 and keys[named[0]] in _ACTION_HEADERS:  # "1" may name one of several actions
+        action, ticks = named[0], []
+    faults = Faults([number for number, _ in body])
+    chosen = ticked_rows(header, rows, ticks, faults)
+    try:
+        faults.check()
+    except InputError as error:
+        raise PlanError(str(error)) from None
+    if action is not None and are_ticks(action):
+        for row in rows:
+            row[action] = row[action] or "-"
+    return action, list(compress(body, chosen))
+
+
+def _carried_columns(
+    header: list[str], rows: list[list[str]], id_column: int, names: _Names
+) -> set[int]:
+    """Return the columns that repeat the barrier table's, as those of a plan that we wrote do."""
+    given = other_columns(names.problem)
+    barriers = [names.barrier(row[id_column]) for row in rows]
+
+    def repeats(i: int, cells: list[Any]) -> bool:
+        pairs = ((row[i], cells[v]) for row, v in zip(rows, barriers, strict=True) if v is not None)
+        return all(tick(cell) == tick("" if old is None else str(old)) for cell, old in pairs)
+
+    return {i for i, name in enumerate(header) if name in given and repeats(i, given[name])}
 
 
 def _id_column(rows: list[Row], names: _Names) -> int | None:
@@ -254,4 +296,9 @@ def _without_header(rows: list[Row], names: _Names) -> Iterable[tuple[int, str, 
         if not is_action and any(names.barrier(cell) is not None for cell in cells[1:]):
             yield from ((number, cell, "") for cell in cells)
         else:
+            if noes := [x for x in cells[2:] if tick(x) is False and x[0].isalpha()]:
+                names.faults[
+                    f"row {number}: {noes[0]!r} stands under no header; "
+                    "add one, such as id, action, selected"
+                ] = None
             yield number, cells[0], second
