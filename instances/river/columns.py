@@ -178,7 +178,11 @@ class Headers:
         """Of ``cost`` and ``cost (2030)``, a person may have meant the other."""
         used = {bare(table.header[i]): i for i in (columns.downstream, *columns.numeric())}
         for i in columns.others(table):
-            name = re.sub(r"s?[_.]?(\d*|new|old|revised|updated)$", "", bare(table.header[i]))
+            name = re.sub(
+                r"s?[_.]?(\d*|old|revised|updated)$|(?<!passability)_new$",
+                "",
+                bare(table.header[i]),
+            )
             is_rival = name in used and name in _NAMES and name not in self.given
             if is_rival and table.column(i) != table.column(used[name]):
                 warn(

@@ -60,7 +60,9 @@ def read_table(
         delimited.check_widths(len(header), list(body.values()), list(body), delimiter)
     if delimiter and not source.text.endswith("\n") and len(grid) in body:
         delimited.check_last_row(len(header), list(body.values()), len(grid))
-    table = Table(*squared(header, list(body.values())), list(body), delimiter, place=found.place)
+    summing = frozenset(row for row, number in enumerate(body) if number - 1 in found.summing)
+    cells = squared(header, list(body.values()))
+    table = Table(*cells, list(body), delimiter, place=found.place, summing=summing)
     found.warn_of_unseen(number - 1 for number in body)
     _warn_of_data_above(found, start, table)
     if not ragged:
@@ -169,11 +171,11 @@ def _header_row(sheet: Sheet, keys: set[str]) -> int:
 def _header(sheet: Sheet, start: int, keys: set[str]) -> tuple[list[str], int]:
     """Return the header and the row below it. Cells that are merged downward give it tiers."""
     header, below = list(sheet.rows[start]), start + 1
-    named = [c for c, cell in enumerate(header) if cell and not sheet.continues_across(start, c)]
-    while below < len(sheet.rows) and any(sheet.continues_down(below, c) for c in named):
+    named = [c for c, cell in enumerate(header) if cell]
+    # Only the table's own headers count, since a remark beside it may reach down into its data.
+    own = [c for c in named if _matches([header[c]], keys)] or named[:1]
+    while below < len(sheet.rows) and any(sheet.continues_down(below, c) for c in own):
         tier = sheet.rows[below]
-        if any(cell[:1].isdigit() for cell in tier) and not sheet.continues_down(below, named[0]):
-            break  # a remark beside the table reaches down into its data
         header += [""] * (len(tier) - len(header))
         for c, cell in enumerate(tier):
             if cell and not sheet.continues_down(below, c):

@@ -26,6 +26,8 @@ class Sheet:
     struck: list[Cell] = field(default_factory=list)
     doubtful_zeros: list[Cell] = field(default_factory=list)
     """Formulas whose stored 0 may be their result, or may stand in for one."""
+    summing: set[int] = field(default_factory=set)
+    """The rows with a formula that sums or averages its own column."""
 
     def merge(self, spans: Iterable[Span]) -> None:
         """Give each merged cell's value to all that it covers, except in rows with nothing else."""

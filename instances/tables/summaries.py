@@ -33,11 +33,13 @@ _FILLERS = frozenset(
         *("grand", "sub", "sous", "general", "général", "running", "weighted", "of", "the", "for"),
         *("per", "and", "in", "row", "rows", "value", "values", "barrier", "barriers", "site"),
         *("sites", "edge", "edges", "link", "links", "length", "km", "miles", "cost", "costs"),
+        *("river", "stream", "road", "area", "network"),
     ]
 )
 _NAME = re.compile(
     r"(?i)\b\w+\W+(creek|cr|ck|river|brook|stream|run|fork|branch|lake|pond|falls|dam|weir|"
     r"culvert|bridge|crossing|road|rd|street|st|lane)\b"
+    r"(?!\W+(length|km|miles|habitat|costs?|area|network)\b)"
 )
 _ROUNDING = 5e-3
 
@@ -52,8 +54,9 @@ def refuse_summaries(
 ) -> None:
     """Judge the `loose` rows, which nothing ties to the others, by their labels and `amounts`.
 
-    A label like ``Grand total`` is enough. One like ``North total`` needs figures that sum up
-    other rows. Where only the label or only the figures suggest it, there is a warning.
+    A label like ``Grand total`` is enough, as is a formula that sums up its column. One like
+    ``North total`` needs figures that sum up other rows. Where only the label or only the figures
+    suggest it, there is a warning.
     """
     if not loose:
         return
@@ -62,7 +65,9 @@ def refuse_summaries(
     is_data = np.ones(len(figures), dtype=bool)
     is_data[list(suspects)] = False
     fillers = _FILLERS | _MAYBE_SUMS | {x for header in table.header for x in _words(header)}
-    sure, doubtful = [], [row for row in _largest(figures, is_data) if row in loose]
+    sure, doubtful = [row for row in loose if row in table.summing], list[int]()
+    for row in (row for row in _largest(figures, is_data) if row in loose):
+        (doubtful if _SUMS.isdisjoint(_words(loose[row])) else sure).append(row)
     for row, label in suspects.items():
         words = set(_words(label))
         is_plain = words & _SUMS and words <= _SUMS | fillers and not re.search(r"\d", label)

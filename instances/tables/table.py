@@ -29,6 +29,8 @@ class Table:
     is_frame: bool = False
     place: str = "the table"
     """The file and sheet, for warnings."""
+    summing: frozenset[int] = frozenset()
+    """The rows with a formula that sums or averages its own column."""
 
     def column(self, position: int) -> list[str]:
         return [row[position] for row in self.rows]

@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from stochnet.core.errors import InputError, TooLargeError
 from stochnet.instances.tables.cells import Uncomputed, check_area, filled_width, shown_cell
-from stochnet.instances.tables.faults import Cell
+from stochnet.instances.tables.faults import Cell, column_letters
 from stochnet.instances.tables.sheet import Sheet, Span
 from stochnet.instances.text import check_size
 
@@ -20,6 +20,7 @@ MOST_COLUMNS = 2**14
 _PROLOGUE = 2**16
 _TRUE = ("1", "true")
 _TO_RECALCULATE = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)["']""")
+_SUMMING = re.compile(r"(?:SUM|AVERAGE|SUBTOTAL)\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)")
 
 
 class XlsxBook:
@@ -66,6 +67,9 @@ class XlsxBook:
         for r, c in unknown:
             sheet.rows[r] += [""] * (c + 1 - len(sheet.rows[r]))
             sheet.rows[r][c] = Uncomputed("=" + (layout.formulas[r, c] or "…"))
+        for (r, c), formula in layout.formulas.items():
+            if column_letters(c) in _SUMMING.findall(formula):
+                sheet.summing.add(r)
         sheet.merge(layout.spans)
         return sheet
 

@@ -219,6 +219,8 @@ def test_the_older_format(river):
         *([x, None, 31, None, 210] for x in ("TOTAL:", "Total habitat", "Σ", "Basin 1 total")),
         *([x, "-", 10.3, 0.37, 70] for x in ("Average", "Avg.", "Mean per barrier", "Moyenne")),
         ["Sub-total North", None, 5, None, 5],
+        ["Total stream length", None, 30, None, None],
+        ["Total river", None, 31, None, 210],
         ["All barriers", None, 31, None, 210],
         ["Max", None, 20, 0.5, 100],
     ],
@@ -228,6 +230,12 @@ def test_a_summary_is_no_barrier(save, row, position):
     rows = [*RIVER[:position], row, *RIVER[position:]]
     with pytest.raises(sn.InputError, match=f"row {position + 1} .*totals or averages"):
         sn.read(save(text(rows)), unknown_passability=0.5)
+
+
+def test_a_row_that_sums_by_formula_needs_no_label(book):
+    path = book([*RIVER, ["North", None, "=SUM(C3:C4)", 1]])
+    with pytest.raises(sn.InputError, match=r"row 5 .*totals"):
+        sn.read(rewritten(path, b"C4)</f><v />", b"C4)</f><v>30</v>"))
 
 
 def test_each_subtotal_is_named(save):
@@ -291,6 +299,8 @@ def test_numbers_that_only_stand_side_by_side(save):
     for last, cells in [("county", ("007", "115")), ("road", ("300", "12"))]:
         rows = [[*HEADER, last], ["A", None, 1, 0, 120, cells[0]], ["B", "A", 1, 0, 9, cells[1]]]
         assert not notes(sn.read(save(text(rows))))
+    rows = "habitat,downstream,id,passability,cost\n5,sink,100,1,NA\n7,100,200,1,300\n"
+    assert not notes(sn.read(save(rows)))
     problem = sn.read(save(text([[*HEADER, "notes"], ["A", None, 1, 0, 5, 75]])))
     assert "5,75 is read as 5" in notes(problem)
 
