@@ -16,6 +16,8 @@ from stochnet.problems.routing import BudgetTree, QuotaPath
 from stochnet.problems.routing.places import row_blocks
 
 _SCALE = 1000.0
+_MOST_DENSE = 2**23
+"""The entries of new cuts that are held at once, before they are made sparse."""
 _PATIENCE = 8
 """How many solutions in a row may leave a cut slack before it is dropped."""
 
@@ -95,6 +97,11 @@ class CutLP:
         self.links = self.links[~unwanted]
 
     def add_cuts(self, cuts: list[Cut]) -> None:
+        batch = max(_MOST_DENSE // (len(self.network) + len(self.links)), 1)
+        for first in range(0, len(cuts), batch):
+            self._add_batch(cuts[first : first + batch])
+
+    def _add_batch(self, cuts: list[Cut]) -> None:
         inner, outer = (
             np.hstack([self._node_entries(cuts, form), self._link_entries(cuts, form, self.links)])
             for form in (np.zeros(len(cuts), dtype=np.bool_), np.ones(len(cuts), dtype=np.bool_))
