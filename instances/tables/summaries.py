@@ -11,6 +11,7 @@ from stochnet.instances.notes import warn
 from stochnet.instances.tables.cells import Typed
 from stochnet.instances.tables.faults import Faults
 from stochnet.instances.tables.table import Table
+from stochnet.problems.checks import LARGEST_NUMBER
 
 SUMMARY = "this looks like a row of totals or averages; delete it, or rename it if it is data"
 
@@ -62,6 +63,7 @@ def refuse_summaries(
         return
     suspects = {row: label for row, label in loose.items() if is_summary_label(label)}
     figures = np.array([[_figure(row[i]) for i in amounts] for row in table.rows], dtype=float)
+    figures[np.abs(figures) > LARGEST_NUMBER] = np.nan  # refused elsewhere; sums would overflow
     is_data = np.ones(len(figures), dtype=bool)
     is_data[list(suspects)] = False
     fillers = _FILLERS | _MAYBE_SUMS | {x for header in table.header for x in _words(header)}
