@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.pairs import route_pairs
-from stochnet.models.formulation import Split, linear_sum, values_of
+from stochnet.models.formulation import Split, linear_sum, pinning, values_of
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.models.two_stage import add_two_stage_costs
@@ -88,6 +88,7 @@ def _exact_model(problem: CheapPath) -> Any:
         paid = linear_sum(length[k, edges], (m.recourse[k, e] for e in edges.tolist()))
         return paid <= m.potential[k, pairs[k][1]] - m.potential[k, pairs[k][0]]
 
+    pinning(m.no_short_cut, m.shortest)
     return m
 
 

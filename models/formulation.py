@@ -119,6 +119,20 @@ def find_formulation(problem: Problem, name: str | None, *, complete: bool = Fal
     return known[name]
 
 
+def pinning(*constraints: Any) -> None:
+    """Mark rows whose only job is to hold a component down, or up, to its true value.
+
+    They slow a solver and strain its tolerances, so `mip` first tries to do without them.
+    """
+    for constraint in constraints:
+        constraint._stochnet_pins = True
+
+
+def pinning_rows(model: Any) -> list[Any]:
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    return [row for row in rows if hasattr(row.parent_component(), "_stochnet_pins")]
+
+
 def values_of(variables: Any, shape: int | tuple[int, ...]) -> Floats:
     """Return an indexed variable's values as an array."""
     return array_of(current_values(variables), shape)

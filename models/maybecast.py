@@ -22,13 +22,15 @@ from stochnet.models.client_paths import (
     share_values,
     with_walks,
 )
-from stochnet.models.formulation import linear_sum
+from stochnet.models.formulation import linear_sum, pinning
 from stochnet.models.methods import formulation, mip
 from stochnet.problems.client_paths import PathsPlan
 from stochnet.problems.maybecast import Maybecast
 
 LEAST_COST_PER_PRICE = 1 - 1 / math.e
 """Lemma 4.2: an edge's cost lies between this share of its price, and its price."""
+_LEEWAY = 1e-7
+"""Upper limits are this much too high, lest rounding errors cut a valid plan off."""
 
 _PARTS: dict[str, Any] = {
     "decode": decode_routes,
@@ -72,12 +74,14 @@ def _cap_chances(
     @block.Constraint(chance.index_set())
     def activates_no_more(_: Any, i: int, j: int) -> Any:
         """chance[i, j] ≤ (1 − p_i) · chance[i − 1, j] + p_i"""
-        return chance[i, j] <= (1 - p[i]) * before(i, j) + p[i] / unit
+        return chance[i, j] <= max(1 - p[i], _LEEWAY) * before(i, j) + p[i] / unit + _LEEWAY
 
     @block.Constraint(chance.index_set())
     def activates_only_if_used(_: Any, i: int, j: int) -> Any:
         """chance[i, j] ≤ chance[i − 1, j] + p_i · is_user(i, j)"""
-        return chance[i, j] <= before(i, j) + p[i] / unit * is_user(i, j)
+        return chance[i, j] <= before(i, j) + (p[i] / unit + _LEEWAY) * is_user(i, j)
+
+    pinning(block.activates_no_more, block.activates_only_if_used)
 
 
 def _exact_for_users(problem: Maybecast) -> Any:

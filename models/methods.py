@@ -19,13 +19,16 @@ from stochnet.models.formulation import (
     add_formulation,
     current_values,
     find_formulation,
+    pinning_rows,
 )
 from stochnet.models.plan_check import (
     Misstatement,
     excluding,
     judge,
     judge_solution,
+    settle,
     temporary_rows,
+    without,
 )
 from stochnet.models.solver import Solution, Solver
 from stochnet.models.solver.compiling import check_left_out
@@ -75,6 +78,8 @@ def mip(
         warm_start = problem.as_plan(getattr(warm_start, "plan", warm_start))
         problem.evaluate(warm_start)
     attempt = _Attempt(problem, run, model, formulation)
+    if attempt.is_users and attempt.solve_unpinned(warm_start):
+        return
     solution = attempt.solve(Solver(attempt.model, run), warm_start)
     if solution.objective is None or attempt.offer_plan(solution):
         return
@@ -195,10 +200,36 @@ class _Attempt:
             self.has_own_objective = True
 
     def solve(self, solver: Solver, start: Any = None) -> Solution:
-        run, restriction = self.run, self.formulation.restriction
+        return self._conclude(self._solution(solver, start))
+
+    def solve_unpinned(self, start: Any) -> bool:
+        """Solve without the `pinning` rows. That is a relaxation: if its plan holds, it is best."""
+        run, model = self.run, self.model
+        if not (rows := pinning_rows(model)):
+            return False
+        with without(rows):
+            solution = self._solution(Solver(model, run), start)
+        if solution.ending == "unbounded":
+            return False
+        if (claimed := self._conclude(solution).objective) is None:
+            return solution.ending == "stopped"
+        plan, checking = self._checked_plan()
+        verdict = judge(model, plan, checking)
+        if verdict is None or verdict.broken:
+            return False
+        if self._is_worse(verdict.objective, claimed) and not run.expired:
+            return False
+        self._accept(plan, solution, verdict.objective)
+        settle(model, run.plan, checking)
+        return True
+
+    def _solution(self, solver: Solver, start: Any) -> Solution:
         if self.is_users:
             check_left_out(self.model, relax=solver.is_relaxed)
-        solution = self.formulation.solve(self.problem, solver, start)
+        return self.formulation.solve(self.problem, solver, start)
+
+    def _conclude(self, solution: Solution) -> Solution:
+        run, restriction = self.run, self.formulation.restriction
         if solution.ending == "infeasible" and restriction:
             raise RestrictionError(
                 f"the {self.formulation.name} model has no solution, but {restriction}, so the "
@@ -235,14 +266,9 @@ class _Attempt:
         if not self.is_users:
             run.offer(self.formulation.plan(self.problem, self.model))
             if solution.ending == "optimal" and not (run.proved or self.formulation.restriction):
-                self._explain_gap()
+                run.note("the model's optimum is only a bound: its plan's true value differs")
             return True
-        plan = self.decoded()
-        checking = Run(self.problem, max(run.remaining, _LEAST_CHECK_SECONDS), run.seed, run.solver)
-        try:
-            checking.offer(plan)
-        except PlanError as error:
-            raise PlanError(f"your model's solution is not a feasible plan: {error}") from None
+        plan, checking = self._checked_plan()
         objective: float | None = claimed
         if self.formulation.encode is not None:
             verdict, misstated = judge_solution(self.model, plan, claimed, checking)
@@ -255,6 +281,23 @@ class _Attempt:
                 raise InputError(_misuse(verdict.broken, misstated))
             if verdict.broken:
                 return False
+        self._accept(plan, solution, objective)
+        return True
+
+    def _checked_plan(self) -> tuple[Any, Run]:
+        """Return the plan of a user's model, and a run with time to check it further."""
+        run, plan = self.run, self.decoded()
+        try:
+            self.problem.evaluate(plan)
+        except PlanError as error:
+            raise PlanError(f"your model's solution is not a feasible plan: {error}") from None
+        return plan, Run(
+            self.problem, max(run.remaining, _LEAST_CHECK_SECONDS), run.seed, run.solver
+        )
+
+    def _accept(self, plan: Any, solution: Solution, objective: float | None) -> None:
+        """`objective` is the active objective's true value in the plan."""
+        run, claimed = self.run, solution.objective or 0.0
         run.offer(plan)
         if objective is not None and not self.has_own_objective:
             run.details["model_objective"] = objective
@@ -264,13 +307,6 @@ class _Attempt:
             or self._is_worse(objective, claimed)
         )
         self._tidy_if_allowed(plan, claimed if objective is None else objective)
-        return True
-
-    def _explain_gap(self) -> None:
-        if self.run.stderr is None and self.run.bound is not None:
-            self.run.note(
-                "the solver's optimum holds only within its tolerances, so it is no proof"
-            )
 
     def _is_worse(self, true: float | None, claimed: float) -> bool:
         """Whether the active objective is worse in the plan than the solver took it to be."""

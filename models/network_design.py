@@ -16,7 +16,7 @@ from stochnet.core.arrays import Mask
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import shortest_path_tree
 from stochnet.models import stochastic_steiner as steiner
-from stochnet.models.formulation import Split, linear_sum
+from stochnet.models.formulation import Split, linear_sum, pinning
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.models.risk_bounds import add_budgets, near_misses
@@ -88,6 +88,7 @@ def _exact_model(problem: StochasticNetworkDesign) -> Any:
         travelled = pyo.quicksum(float(length[k, s, a]) * flows[s][k, t, a] for s, a in counted)
         return travelled <= m.potential[k, t]
 
+    pinning(m.no_short_cut, m.shortest)
     return m
 
 

@@ -104,6 +104,18 @@ def judge_solution(
     return _verdict(model, values, run, objective if agrees else None), misstated
 
 
+def settle(model: Any, plan: Any, run: Run) -> None:
+    """Leave in the model's variables the best solution that spells `plan` out, if there is one."""
+    origin = origin_of(model, run.problem)
+    assert origin.formulation.encode is not None
+    with loaded(model, list(origin.formulation.encode(run.problem, model, plan))):
+        if _solved(model, origin, run).objective is None:
+            return
+        values = [(x, x.value) for x in model.component_data_objects(pyo.Var)]
+    for variable, value in values:
+        variable.set_value(value, skip_validation=True)
+
+
 def excluding(model: Any, plan: Any, run: Run) -> Any:
     """Return a row that cuts off `plan` alone, or None unless 0/1 variables spell plans out."""
     encode = origin_of(model, run.problem).formulation.encode
@@ -156,7 +168,7 @@ def _verdict(model: Any, values: Values, run: Run, solved: float | None = None) 
         else:  # the plan is valid, so only the user's rows are left to meet
             kept = {id(row) for row in open_rows}
             active = model.component_data_objects(pyo.Constraint, active=True)
-            with _without([row for row in active if id(row) not in kept]):
+            with without([row for row in active if id(row) not in kept]):
                 solution = _solved(model, None, run)
     suspects = [row.parent_component().name for row in open_rows] + limited
     if solution.ending == "infeasible" and suspects:
@@ -167,7 +179,7 @@ def _verdict(model: Any, values: Values, run: Run, solved: float | None = None) 
 def _complete(model: Any, origin: Origin, decided: list[Any], bodies: Values, run: Run) -> Solution:
     """Solve for the witnesses, which must bear out the true values of the expressions."""
     with ExitStack() as stack:
-        stack.enter_context(_without(decided))
+        stack.enter_context(without(decided))
         rows = stack.enter_context(temporary_rows(model))
         for body, true in bodies:
             if not _is_decided(body):
@@ -229,7 +241,7 @@ def temporary_rows(model: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def _without(rows: list[Any]) -> Iterator[None]:
+def without(rows: list[Any]) -> Iterator[None]:
     try:
         for row in rows:
             row.deactivate()

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats, Mask
-from stochnet.models.formulation import linear_sum
+from stochnet.models.formulation import linear_sum, pinning
 from stochnet.problems.set_functions import (
     Indexed,
     IndexedAdditive,
@@ -19,6 +19,8 @@ from stochnet.problems.set_functions import (
 
 _VIOLATION = 1e-8
 _WHOLE = 1e-6
+_LEEWAY = 1e-7
+"""Upper limits are this much too high, lest rounding errors cut a valid plan off."""
 _NEARLY_SURE = 1e-9
 """A smaller 1 − p is no coefficient for a solver. Taking it as 0 only weakens a row."""
 _NEGLIGIBLE = 1e-11
@@ -179,12 +181,14 @@ def _cap_chain(block: Any, x: list[Any], chance: list[float], alone: list[float]
     @block.Constraint(range(len(x)))
     def grows_no_more(block: Any, i: int) -> Any:
         """so_far[i] ≤ (1 − p_i) · so_far[i − 1] + h({i})"""
-        return block.so_far[i] <= (1 - chance[i]) * before[i] + alone[i]
+        return block.so_far[i] <= max(1 - chance[i], _LEEWAY) * before[i] + alone[i] + _LEEWAY
 
     @block.Constraint(range(len(x)))
     def grows_only_if_chosen(block: Any, i: int) -> Any:
         """so_far[i] ≤ so_far[i − 1] + h({i}) · x[i]"""
-        return block.so_far[i] <= before[i] + alone[i] * x[i]
+        return block.so_far[i] <= before[i] + (alone[i] + _LEEWAY) * x[i]
+
+    pinning(block.ends_chain, block.grows_no_more, block.grows_only_if_chosen)
 
 
 def _cut(block: Any, vertex: Floats) -> Any:

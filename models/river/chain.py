@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from stochnet.models.formulation import pinning
 from stochnet.models.methods import formulation
 from stochnet.models.river.gains import without_useless_repairs
 from stochnet.models.river.links import JUNCTION, Chains
@@ -12,6 +13,8 @@ from stochnet.models.river.repairs import add_repairs, decode, encode, overspend
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
 
 _NEGLIGIBLE = 1e-10
+_LEEWAY = 2e-6
+"""Without it, presolve substitutes along the chains, and rounding errors cut valid plans off."""
 
 
 def _size(problem: BarrierRemoval) -> int:
@@ -63,15 +66,25 @@ def chain_model(problem: BarrierRemoval, *, exact: bool = False) -> Any:
     m.output = pyo.Var(m.links, bounds=(0, 1))
     m.part = pyo.Var(m.parts, bounds=(0, 1))
 
-    @m.Constraint(m.links)
-    def split(m: Any, i: int) -> Any:
-        """Σ_o part[l, o] ≤ input_l, with equality if exact"""
+    def unsplit(i: int, least: float = 0.0) -> Any:
         link = links[i]
-        if not link.input_span:
-            return pyo.Constraint.Skip
         fed = ((links[f].span / link.input_span, m.output[f]) for f in link.feeders if f in links)
         parts = ((span / link.input_span, m.part[i, o]) for o, span in link.part_span.items())
-        return _sum(parts) == _sum(fed) if exact else _sum(parts) <= _sum(fed)
+        return _sum((c, x) for c, x in fed if c > least) - _sum(parts)
+
+    @m.Constraint(m.links)
+    def split(m: Any, i: int) -> Any:
+        """Σ_o part[l, o] ≤ input_l"""
+        return unsplit(i) >= 0 if links[i].input_span else pyo.Constraint.Skip
+
+    if exact:
+
+        @m.Constraint([i for i, link in links.items() if link.input_span])
+        def nothing_lost(m: Any, i: int) -> Any:
+            """Σ_o part[l, o] ≥ input_l"""
+            return unsplit(i, _LEEWAY) <= _LEEWAY
+
+        pinning(m.nothing_lost)
 
     @m.Constraint(m.parts)
     def only_if_taken(m: Any, i: int, o: int) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from stochnet.models.formulation import current_values, linear_sum
+from stochnet.models.formulation import current_values, linear_sum, pinning
 from stochnet.models.methods import formulation
 from stochnet.models.routing.reach import count_arcs, plain_routes, useful_stops
 from stochnet.problems.routing import DiscountedTSP, RoutePlan
@@ -145,3 +145,5 @@ def _keep_discounts(m: Any, out_of: dict[int, list[tuple[int, int]]]) -> None:
     def carries_on(m: Any, v: int) -> Any:
         """Σ_w flow[v, w] ≥ worth[v], if a vehicle leaves v"""
         return sum(m.flow[a] - m.arc[a] for a in out_of[v]) >= m.worth[v] - 1
+
+    pinning(m.sets_out_whole, m.carries_on)

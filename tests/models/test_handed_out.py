@@ -116,9 +116,9 @@ def test_a_plan_leaves_each_component_only_its_true_value(name):
                 solution = origin_of(m, problem).formulation.solve(problem, Solver(m, Run(problem)))
                 fill_unused(m)
                 held = [pyo.value(part) for part, _ in true]
-            assert held == pytest.approx([value for _, value in true], abs=1e-5), plan
+            assert held == pytest.approx([value for _, value in true], rel=1e-4, abs=1e-5), plan
             extremes.append(solution.objective)
-        assert extremes[0] == pytest.approx(extremes[-1]), plan
+        assert extremes[0] == pytest.approx(extremes[-1], rel=1e-4), plan
 
 
 @pytest.mark.parametrize("name", CASES)

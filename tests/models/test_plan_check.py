@@ -1,5 +1,7 @@
 """A user's constraints hold for the plan, and cut off no more than they say."""
 
+import random
+
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
@@ -27,6 +29,33 @@ def test_a_cap_on_an_invasive_species(tmp_path):
     assert (result.status, list(result.plan.actions)) == ("optimal", ["B"])
     habitats = result.details["habitat:trout"], result.details["habitat:lamprey"]
     assert habitats == pytest.approx((9, 1))
+
+
+def test_a_solved_model_holds_true_values_that_its_objective_ignores(tmp_path):
+    (tmp_path / "invasive.csv").write_text(INVASIVE)
+    problem = sn.read(tmp_path / "invasive.csv", budget=50).replace(weights=[1, 0])
+    m = sn.model(problem)
+    assert list(sn.solve(problem, model=m).plan.actions) == ["A"]
+    assert pyo.value(m.species_habitat[1]) == pytest.approx(11, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", [1, 6])
+def test_long_chains_of_small_passabilities_cut_no_plan_off(seed):
+    rng = random.Random(seed)
+    barriers = [
+        sn.Barrier(
+            v,
+            max(0, v - rng.randint(1, 2)) if v else None,
+            10 ** rng.uniform(-2, 3),
+            rng.choice([0, 1e-4, 0.01, 0.1, 0.5, 0.9]),
+            [sn.Action("remove", rng.randint(1, 30))],
+        )
+        for v in range(40)
+    ]
+    problem = sn.BarrierRemoval(barriers, rng.choice([20, 80]))
+    best, m = sn.solve(problem), sn.model(problem)
+    assert sn.solve(problem, model=m).value == pytest.approx(best.value)
+    assert sn.solve(problem, "lp", model=m).bound >= best.value * (1 - 1e-6)
 
 
 @pytest.mark.parametrize("formulation", ["cut", "flow"])
