@@ -1,6 +1,5 @@
 """Pyomo models for users: to change, or to take to another solver."""
 
-import threading
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,10 @@ from stochnet.core.errors import InputError
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
 from stochnet.instances.text import PathLike, replacing
+from stochnet.models.export import write_model
 from stochnet.models.formulation import find_formulation
-from stochnet.models.user_models import hand_out, write_model
+from stochnet.models.user_models import hand_out
 from stochnet.solving import check_problem
-
-_WRITING = threading.Lock()  # a model is written with the handlers of Pyomo's logger swapped
 
 
 def model(problem: Problem, formulation: str | None = None) -> Any:
@@ -27,7 +25,10 @@ def model(problem: Problem, formulation: str | None = None) -> Any:
 
 
 def export(problem: Problem, path: PathLike, formulation: str | None = None) -> None:
-    """Write the model as an ``.lp`` or ``.mps`` file. Names hold indices, never users' labels."""
+    """Write the model as an ``.lp`` or ``.mps`` file. Names hold indices, never users' labels.
+
+    An MPS file always minimises: that of a problem that maximises has the objective negated.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{path}: the name of a model file must end in .lp or .mps")
@@ -37,7 +38,7 @@ def export(problem: Problem, path: PathLike, formulation: str | None = None) -> 
     built = chosen.model(problem, Run(problem))  # as `mip` solves it: nobody has changed this one
     if chosen.separate and not (chosen.is_complete and chosen.is_complete(problem)):
         raise InputError(f"the {chosen.name} model has too many constraints to list in a file")
-    with _WRITING, replacing(path) as scratch:
+    with replacing(path) as scratch:
         written = scratch.with_suffix(suffix)  # Pyomo goes by the suffix, in lower case
-        write_model(built, str(written))
+        write_model(built, written)
         written.replace(scratch)

@@ -1,12 +1,10 @@
 """Models in users' hands: where one came from, and what was changed."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
 from stochnet.core.errors import InputError
@@ -70,12 +68,6 @@ def origin_of(model: Any, problem: Problem) -> Origin:
     if origin.problem != problem:
         raise InputError("the model was built for another problem")
     return origin
-
-
-def write_model(model: Any, path: str) -> None:
-    # Pyomo warns of a model in which nothing has a cost, and then writes it correctly.
-    with LoggingIntercept(module="pyomo.core", level=logging.ERROR):
-        model.write(path, io_options={"symbolic_solver_labels": True})
 
 
 def fill_unused(model: Any) -> None:

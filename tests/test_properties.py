@@ -101,7 +101,8 @@ def test_an_exported_model_has_the_same_optimum(name, seed, suffix, tmp_path):
     highs.readModel(str(path))
     highs.run()
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    assert highs.getObjectiveValue() == pytest.approx(optimum(name, seed), rel=1e-6)
+    sign = -1 if suffix == "mps" and made(name, seed).sense == "max" else 1
+    assert sign * highs.getObjectiveValue() == pytest.approx(optimum(name, seed), rel=1e-6)
     assert "script" not in path.read_text(encoding="ascii")
 
 

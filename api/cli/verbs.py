@@ -148,6 +148,8 @@ def export(file: str, model: str, formulation: str | None, **flags: Any) -> None
     if problem.cases() is not None:
         raise sn.InputError("a model file holds one budget; export once for each, with one amount")
     sn.export(problem, model, formulation)
+    if problem.sense == "max" and model.lower().endswith(".mps"):
+        click.echo(f"{model} minimises: the problem's optimum is minus the file's", err=True)
 
 
 @stochnet.command(cls=WithDataFlags)
