@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import sys
 import threading
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -25,12 +27,24 @@ class Run:
     """
 
     def __init__(
-        self, problem: Problem, time_limit: float = math.inf, seed: int = 0, solver: str = "highs"
+        self,
+        problem: Problem,
+        time_limit: float = math.inf,
+        seed: int = 0,
+        solver: str = "highs",
+        *,
+        gap: float = 0.0,
+        solver_options: Mapping[str, Any] | None = None,
+        log: bool = False,
     ) -> None:
         self.problem = problem
         self.time_limit = time_limit
         self.seed = seed
         self.solver = solver
+        self.gap = gap
+        """The relative gap at which the caller is content. Subruns do not inherit it."""
+        self.solver_options = dict(solver_options or {})
+        self.log = log
         self.rng = np.random.default_rng(seed)
 
         self.plan: Any = None
@@ -132,6 +146,10 @@ class Run:
         if text not in self.notes:
             self.notes.append(text)
 
+    def write_log(self, text: str) -> None:
+        if self.log:
+            print(text, end="", file=sys.stderr, flush=True)
+
     def interrupt(self) -> None:
         """Stop this run, and the runs that it shares a clock with."""
         self._interrupt.set()
@@ -139,7 +157,7 @@ class Run:
     def subrun(self, problem: Problem, seconds: float = math.inf) -> Run:
         """Start a run on a subproblem, which ends no later than this one."""
         run = Run(problem, min(seconds, self.remaining), self.seed, self.solver)
-        run._interrupt = self._interrupt
+        run.solver_options, run.log, run._interrupt = self.solver_options, self.log, self._interrupt
         return run
 
 

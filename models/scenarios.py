@@ -76,7 +76,7 @@ def best_responses(split: Split, now: Floats, run: Run) -> Iterator[Any]:
         solution = chosen.solve(alone, Solver(m, run.subrun(alone, seconds)))
         if solution.ending == "infeasible":
             raise PlanError(f"no recourse in scenario{k} makes this first stage feasible")
-        if solution.ending != "optimal":
+        if solution.ending == "stopped":
             run.note("the time limit cut the search for some scenario's recourse short")
         if solution.objective is None:
             raise OutOfTime

@@ -19,6 +19,7 @@ from stochnet.core.run import Run
 _MOST_BYTES = 300_000_000
 """Open subproblems beyond this size are searched depth first, which adds few."""
 _SHRUNK = 0.9
+_VAST = 1e4
 _EAGER_STEPS = 8
 """Local search runs in each of this many first steps, and then once in so many."""
 _LARGE = 20_000_000
@@ -44,8 +45,16 @@ class Search:
     """
 
     def __init__(self, prizes: Prizes, run: Run, found: Callable[[Mask], object]) -> None:
+        while True:
+            graph, cost, prize, root = prizes
+            moats = grow_moats(graph, cost, prize, root)
+            tree = prizes.pruned(moats.forest)
+            if not 0 < _VAST * tree.value < max(cost.max(initial=0.0), prize.max()):
+                break
+            # No good tree pays such an amount, and in a sum it would swallow the others' digits.
+            most = 4 * tree.value
+            prizes = prizes._replace(cost=np.minimum(cost, most), prize=np.minimum(prize, most))
         self._prizes, self._run, self._found = prizes, run, found
-        graph, cost, prize, root = prizes
         amounts = np.concatenate((cost, prize))
         whole = np.all(amounts == np.round(amounts)) and amounts.sum() < 2**50
         self._margin = 1.0 if whole else 0.0
@@ -53,8 +62,6 @@ class Search:
         self._diving: list[_Part] = []
         self._counter, self._bytes, self.steps = itertools.count(), 0, 0
 
-        moats = grow_moats(graph, cost, prize, root)
-        tree = prizes.pruned(moats.forest)
         self.value, self.edges = tree.value, tree.edges
         found(tree.edges)
         nodes, edges = np.arange(graph.n_nodes), np.arange(graph.n_edges)

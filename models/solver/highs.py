@@ -1,164 +1,141 @@
-"""HiGHS, in process. The live solver keeps its basis as rows and columns are added."""
+"""HiGHS. The live solver keeps its basis as rows and columns are added."""
 
-import threading
-import time
+import queue
+import sys
+import weakref
 from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
-from stochnet.core.errors import SolverError
-from stochnet.core.run import Run
-from stochnet.models.solver.backend import GRACE_SECONDS, MIP_GAP, Answer, Backend, Ending
-from stochnet.models.solver.matrix import Matrix
+from stochnet.core.errors import InputError, SolverError
+from stochnet.models.solver.backend import Answer, Backend
+from stochnet.models.solver.highs_hosts import InChild, InThread
+from stochnet.models.solver.highs_worker import Calls
+from stochnet.models.solver.program import Program
 
-_Status = highspy.HighsModelStatus
-_ENDINGS: dict[Any, Ending] = {
-    _Status.kOptimal: "optimal",
-    _Status.kInfeasible: "infeasible",
-    _Status.kUnbounded: "unbounded",
-    _Status.kTimeLimit: "stopped",
-    _Status.kInterrupt: "stopped",
+MOST_ENTRIES_IN_THREAD = 30_000
+
+_ENDINGS: dict[str, Any] = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kUnboundedOrInfeasible": "infeasible or unbounded",
+    **dict.fromkeys(("kTimeLimit", "kInterrupt", "kIterationLimit", "kSolutionLimit"), "stopped"),
+    **dict.fromkeys(("kObjectiveBound", "kObjectiveTarget", "kUnknown"), "stopped"),
 }
 
 
 class Highs(Backend):
     # The "threads" option is never set: HiGHS fails if it differs from an earlier solve's.
 
-    def __init__(self, matrix: Matrix, run: Run) -> None:
-        super().__init__(matrix, run)
-        self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("mip_rel_gap", MIP_GAP)
-        highs.setOptionValue("mip_abs_gap", 0.0)
-        self._cost_scale = matrix.cost_scale
-        self._integer = False
-        self._watch = _Watch(matrix, run)
-        highs.cbSimplexInterrupt += self._watch.stop_if_asked
-        highs.cbIpmInterrupt += self._watch.stop_if_asked
-        highs.cbMipInterrupt += self._watch.follow_bound
-        highs.cbMipImprovingSolution += self._watch.keep_incumbent
+    _host: InThread | InChild | None = None
+    _loaded: Program | None = None
+    _integer = False
 
-        rows = matrix.entries
-        lp = highspy.HighsLp()
-        lp.num_row_, lp.num_col_ = rows.shape
-        lp.col_cost_, lp.offset_ = matrix.cost, matrix.offset
-        lp.col_lower_, lp.col_upper_ = matrix.lower, matrix.upper
-        lp.row_lower_, lp.row_upper_ = matrix.row_lower, matrix.row_upper
-        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        lp.a_matrix_.start_, lp.a_matrix_.index_ = rows.indptr, rows.indices
-        lp.a_matrix_.value_ = rows.data
-        _check(highs.passModel(lp), "the model")
-
-    def rows_added(self, rows: sparse.csr_array) -> None:
-        matrix, count = self.matrix, rows.shape[0]
-        known = self._highs.getNumCol()
-        if new := len(matrix.variables) - known:
-            self._highs.addVars(new, matrix.lower[known:], matrix.upper[known:])
-            self._integer = False
-        sides = matrix.row_lower[-count:], matrix.row_upper[-count:]
-        status = self._highs.addRows(count, *sides, rows.nnz, rows.indptr, rows.indices, rows.data)
-        _check(status, "a cut")
-
-    def column_added(self, column: sparse.csc_array) -> None:
-        limits = self.matrix.cost[-1], self.matrix.lower[-1], self.matrix.upper[-1]
-        _check(self._highs.addCol(*limits, column.nnz, column.indices, column.data), "a column")
-        self._integer = False
-
-    def solve(self, *, integer: bool, start: dict[int, float]) -> Answer:
-        highs = self._highs
-        self._update(integer)
+    def solve(self, program: Program, *, integer: bool, start: dict[int, float]) -> Answer:
+        is_large = program.entries.nnz > MOST_ENTRIES_IN_THREAD and bool(sys.executable)
+        calls = []
+        if self._host is None or (is_large and integer and isinstance(self._host, InThread)):
+            self._host, self._loaded = InChild.take() if is_large else InThread(), None
+            weakref.finalize(self, self._host.release).atexit = False
+            calls = self._options()
+        calls += self._changes(program, integer)
         if integer and start:
-            highs.setSolution(len(start), np.array(list(start)), np.array(list(start.values())))
-        if not self._run_to_end():
-            return Answer("stopped", self._watch.incumbent, self._watch.bound)
-        if highs.getModelStatus() == _Status.kUnboundedOrInfeasible:
-            highs.setOptionValue("presolve", "off")  # only then can HiGHS tell which
-            if not self._run_to_end():
-                return Answer("stopped")
-        status = highs.getModelStatus()
-        if status == _Status.kUnboundedOrInfeasible:
-            status = _Status.kUnbounded
+            values = np.array(list(start), dtype=np.int32), np.array(list(start.values()))
+            calls.append(("setSolution", (len(start), *values)))
+
+        host, self._host = self._host, None  # only one that has ended is used again
+        try:
+            host.solve(calls, integer, self.run.remaining)
+            heard = self._listen(host)
+            self._host = host if "done" in heard else None
+        finally:
+            if self._host is None:
+                host.stop()
+                host.abandon()
+        return self._answer(heard, integer)
+
+    def _options(self) -> Calls:
+        options = {"mip_rel_gap": self.gap, "mip_abs_gap": 0.0}
+        options |= {"log_to_console": False, "output_flag": self.run.log}
+        return [("setOptionValue", pair) for pair in (options | self.run.solver_options).items()]
+
+    def _changes(self, new: Program, integer: bool) -> Calls:
+        """Return the calls that turn the loaded program into `new`."""
+        old, was_integer = self._loaded, self._integer
+        self._loaded, self._integer = new, integer
+        rows, (n_rows, n_columns) = new.entries, new.entries.shape
+        kinds = (new.is_integer & integer).astype(np.int32)
+        if old is None or not _extends(new, old):
+            layout = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+            limits = new.lower, new.upper, new.row_lower, new.row_upper
+            arrays = new.cost, *limits, rows.indptr, rows.indices, rows.data, kinds
+            return [("passModel", (n_columns, n_rows, rows.nnz, *layout, new.offset, *arrays))]
+
+        calls: Calls = []
+        (m, n), every = old.entries.shape, np.arange(n_columns)
+        if n < n_columns:
+            right = rows[:m, n:].tocsc()
+            entries = right.nnz, right.indptr, right.indices, right.data
+            own = new.cost[n:], new.lower[n:], new.upper[n:]
+            calls.append(("addCols", (n_columns - n, *own, *entries)))
+        if m < n_rows:
+            below = rows[m:]
+            entries = below.nnz, below.indptr, below.indices, below.data
+            calls.append(("addRows", (n_rows - m, new.row_lower[m:], new.row_upper[m:], *entries)))
+        if new.offset != old.offset or not np.array_equal(new.cost[:n], old.cost):
+            calls.append(("changeColsCost", (n_columns, every, new.cost)))
+            calls.append(("changeObjectiveOffset", (new.offset,)))
+        if integer != was_integer or (integer and n < n_columns):
+            calls.append(("changeColsIntegrality", (n_columns, every, kinds.astype(np.uint8))))
+        return calls
+
+    def _listen(self, host: InThread | InChild) -> dict[str, list[Any]]:
+        """Follow a solve, and return the last message of each kind."""
+        heard: dict[str, list[Any]] = {}
+
+        def has_ended(seconds: float) -> bool:
+            try:
+                kind, *heard[kind] = host.messages.get(timeout=seconds)
+            except queue.Empty:
+                return False
+            if kind == "progress":
+                self.progress(*heard[kind])
+            elif kind == "log":
+                self.run.write_log(*heard[kind])
+            return kind in ("done", "refused", "failed")
+
+        self.wait(has_ended, host.stop)
+        return heard
+
+    def _answer(self, heard: dict[str, list[Any]], integer: bool) -> Answer:
+        if "refused" in heard:
+            if option := heard["refused"][0]:
+                raise InputError("HiGHS has no option {!r} that takes {!r}".format(*option))
+            raise SolverError("HiGHS refused the model: a number in it is out of range")
+        if "failed" in heard and not self.run.expired:
+            raise SolverError(f"HiGHS failed: {heard['failed'][0]}")
+        if "done" not in heard:
+            return Answer(
+                "stopped", heard.get("incumbent", [None])[0], heard.get("progress", [None])[-1]
+            )
+        status, x, bound, duals = heard["done"]
         if status not in _ENDINGS:
-            raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}")
+            raise SolverError(f"HiGHS failed with the status {status.removeprefix('k')}")
         ending = _ENDINGS[status]
-        if ending != "optimal" and not (integer and ending == "stopped"):
-            return Answer(ending)  # the objective of an unsolved LP reads 0, and means nothing
+        if ending == "optimal" or (ending == "stopped" and integer):
+            return Answer(ending, x, bound, duals)
+        return Answer(ending)  # the objective of an unsolved LP reads 0, and means nothing
 
-        info, solution = highs.getInfo(), highs.getSolution()
-        if not integer:
-            x, duals = np.array(solution.col_value), np.array(solution.row_dual)
-            return Answer(ending, x, info.objective_function_value, duals)
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        return Answer(ending, np.array(solution.col_value) if found else None, info.mip_dual_bound)
 
-    def _update(self, integer: bool) -> None:
-        highs, matrix = self._highs, self.matrix
-        count = len(matrix.variables)
-        if self._cost_scale != matrix.cost_scale:
-            self._cost_scale = matrix.cost_scale
-            highs.changeColsCost(count, np.arange(count), matrix.cost)
-            highs.changeObjectiveOffset(matrix.offset)
-        if integer != self._integer:
-            self._integer = integer
-            kinds = (matrix.is_integer & integer).astype(np.uint8)
-            highs.changeColsIntegrality(count, np.arange(count), kinds)
-
-    def _run_to_end(self) -> bool:
-        """Run HiGHS in a thread, so that Ctrl-C is seen. Returns False if it fails to stop."""
-        # An LP's time limit counts all earlier solves of this object; a MIP's starts afresh.
-        used = 0.0 if self._integer else self._highs.getRunTime()
-        self._highs.setOptionValue("time_limit", used + self.run.remaining)
-        self._watch.incumbent = self._watch.bound = None
-        ended = threading.Event()
-
-        def work() -> None:
-            try:
-                self._highs.run()
-            finally:
-                ended.set()
-
-        threading.Thread(target=work, name="stochnet-solver").start()
-        give_up = np.inf
-        while time.perf_counter() < give_up:
-            try:
-                if ended.wait(0.05):
-                    return True
-            except KeyboardInterrupt:
-                self.run.interrupt()
-            if self.run.expired and not self._watch.stop:
-                self._watch.stop = True
-                give_up = time.perf_counter() + GRACE_SECONDS
+def _extends(new: Program, old: Program) -> bool:
+    """Whether `new` has the constraints of `old`, and perhaps more rows and columns."""
+    m, n = old.entries.shape
+    if m > len(new.row_lower) or n > len(new.cost):
         return False
-
-
-class _Watch:
-    """Callbacks that stop HiGHS on request, and keep what it has found in case it will not."""
-
-    def __init__(self, matrix: Matrix, run: Run) -> None:
-        self._matrix, self._run = matrix, run
-        self.stop = False
-        self.incumbent: Any = None
-        self.bound: float | None = None
-
-    def stop_if_asked(self, event: Any) -> None:
-        if self.stop:
-            event.interrupt()
-
-    def follow_bound(self, event: Any) -> None:
-        self.bound = event.data_out.mip_dual_bound
-        value, bound = (
-            self._matrix.true_objective(x) if np.isfinite(x) else None
-            for x in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        )
-        self._run.solver_progress = (value, bound)
-        self.stop_if_asked(event)
-
-    def keep_incumbent(self, event: Any) -> None:
-        self.incumbent = np.array(event.data_out.mip_solution)
-
-
-def _check(status: Any, what: str) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise SolverError(f"HiGHS refused {what}: a number in it is out of range")
+    corner = new.entries if n == len(new.cost) else new.entries[:m, :n]
+    pairs = [(corner.indptr, old.entries.indptr), (corner.indices, old.entries.indices)]
+    pairs += [(corner.data, old.entries.data), (new.lower, old.lower), (new.upper, old.upper)]
+    pairs += [(new.row_lower, old.row_lower), (new.row_upper, old.row_upper)]
+    return all(np.array_equal(longer[: len(shorter)], shorter) for longer, shorter in pairs)

@@ -1,23 +1,33 @@
 """Solving a Pyomo model: once, with cuts, or with generated columns."""
 
+import dataclasses
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
+from stochnet.core.result import OPTIMALITY_GAP
 from stochnet.core.run import Run
 from stochnet.core.watchdog import OutOfTime, watchdog
-from stochnet.models.solver.backend import Answer, Backend, Ending
+from stochnet.models.solver.backend import Answer, Backend, Progress
 from stochnet.models.solver.highs import Highs
 from stochnet.models.solver.matrix import Matrix
+from stochnet.models.solver.scaling import Scaling
 
 Values = Iterable[tuple[Any, float]]
+Ending = Literal["optimal", "feasible", "stopped", "infeasible", "unbounded"]
+"""With ``feasible`` the solver came to its end, but not to a proof."""
+
+TOO_WIDE = (
+    "the model's numbers span too many orders of magnitude for the solver's verdict to be a proof"
+)
 
 _INTEGRALITY = 1e-7
 _MOST_REFITS = 8
@@ -40,6 +50,15 @@ class Column(NamedTuple):
     coefficients: Sequence[tuple[Any, float]]
 
 
+class _Point(NamedTuple):
+    """A solver's point in the model's units, as a solution of the minimised program."""
+
+    x: Floats
+    value: float
+    size: float
+    duals: Floats | None
+
+
 @cache
 def find_backend(name: str) -> type[Backend]:
     if name == "highs":
@@ -47,16 +66,12 @@ def find_backend(name: str) -> type[Backend]:
     if name == "cbc":
         from stochnet.models.solver.cbc import Cbc, find_cbc
 
-        if find_cbc():
-            return Cbc
-    else:
-        from stochnet.models.solver.by_name import ByName, is_installed
+        find_cbc()
+        return Cbc
+    from stochnet.models.solver.by_name import ByName, find_interface
 
-        if is_installed(name):
-            return ByName
-    raise InputError(
-        f"the solver {name!r} is not installed; use highs, cbc, or Pyomo's name for one that is"
-    )
+    find_interface(name)
+    return ByName
 
 
 class Solver:
@@ -66,17 +81,19 @@ class Solver:
     """
 
     def __init__(self, model: Any, run: Run, *, relax: bool = False) -> None:
-        self.model, self.run = model, run
+        self.model, self.run, self.is_relaxed = model, run, relax
         backend = find_backend(run.solver)
         with watchdog(run):
             self._matrix = Matrix(model, relax=relax)
-        self._backend = backend(self._matrix, run)
-        self._x: Floats = np.empty(0)
-        self._duals: Floats | None = None
+        self._scaling = Scaling(self._matrix)
+        self._backend = backend(run, _progress(run, self._scaling, self._matrix.sign))
+        self._is_mip = bool(self._matrix.program.is_integer.any())
+        self._point: _Point | None = None
+        self._has_doubt = False
 
     def solve(self, start: Values = ()) -> Solution:
         """Solve, from the (variable, value) pairs in `start`, and load the variables' values."""
-        return self._solve(bool(self._matrix.is_integer.any()), start)
+        return self._concluded(self._solve(self._is_mip, start))
 
     def solve_with_cuts(
         self, separate: Callable[[], Iterable[Any]], start: Values = (), *, lp_first: bool = True
@@ -87,25 +104,30 @@ class Solver:
         the cheap LP rounds come first, to make that rare.
         """
         start, bound = list(start), None
-        integer = not lp_first and bool(self._matrix.is_integer.any())
+        integer = not lp_first and self._is_mip
         while True:
             solution = self._solve(integer, start)
             if solution.bound is not None:
                 tighter = max if self._matrix.sign > 0 else min
                 bound = solution.bound if bound is None else tighter(bound, solution.bound)
                 self.run.solver_progress = (None, bound)
+            if solution.objective is None and self._has_doubt and self._is_mip and not integer:
+                integer = True
+                continue
             if solution.objective is None:
-                return Solution(solution.ending, None, bound)
+                return self._concluded(Solution(solution.ending, None, bound))
             # A MIP's last incumbent is checked even after the limit, or it would be lost.
             try:
                 with nullcontext() if integer else watchdog(self.run):
                     if cuts := [self.model.cuts.add(cut) for cut in separate()]:
-                        self._backend.rows_added(self._matrix.add_constraints(cuts))
+                        self._matrix.add_constraints(cuts)
+                        self._scaling.update()
+                        self._is_mip = bool(self._matrix.program.is_integer.any())
                         continue
             except OutOfTime:
                 return Solution("stopped", None, bound)
-            if integer or self._is_integral():
-                return replace(solution, bound=bound)
+            if integer or not self._is_mip or (self._is_integral() and not self._has_doubt):
+                return self._concluded(dataclasses.replace(solution, bound=bound))
             integer = True
 
     def solve_with_columns(self, price: Callable[[], Iterable[Column]]) -> Solution:
@@ -114,7 +136,7 @@ class Solver:
         Only then is the objective a bound: before, it is that of a restricted problem.
         """
         while True:
-            solution = self._solve(False, ())
+            solution = self._concluded(self._solve(False, ()))
             if solution.ending != "optimal":
                 return Solution(solution.ending)
             columns = list(price())
@@ -122,57 +144,104 @@ class Solver:
                 return solution
             for column in columns:
                 self._add_column(column)
+            self._scaling.update()
+
+    @property
+    def has_duals(self) -> bool:
+        return self._point is not None and self._point.duals is not None
 
     def duals(self) -> pyo.ComponentMap:
         """Map each constraint to the last LP's change in objective per unit of right side."""
-        if self._duals is None:
-            raise InputError("duals exist only after an LP was solved to optimality")
-        duals = pyo.ComponentMap()
-        for constraint, dual in zip(self._matrix.constraints, self._duals.tolist(), strict=True):
+        if self._point is None or self._point.duals is None:
+            raise InputError(
+                f"this method needs an LP's duals, and the solver {self.run.solver} gave none"
+            )
+        duals, values = pyo.ComponentMap(), (self._matrix.sign * self._point.duals + 0.0).tolist()
+        for constraint, dual in zip(self._matrix.constraints, values, strict=True):
             duals[constraint] = duals.get(constraint, 0.0) + dual  # a range has two rows
         return duals
 
     def _solve(self, integer: bool, start: Values) -> Solution:
-        matrix = self._matrix
-        if self.run.expired:
-            return Solution("stopped")
-        answer = self._answer(integer, matrix.scaled_values(start))
+        """Solve, and again at a better scale for as long as the last one leaves doubt."""
+        scaling, values = self._scaling, self._matrix.by_column(start)
+        best, bound, left_open, ending = None, -math.inf, 0.0, "stopped"
+        seen: list[Floats] = []
+        self._point, self._has_doubt = None, False
         for _ in range(_MOST_REFITS):
-            if answer.ending != "optimal" or answer.x is None:
+            if self.run.expired:
+                ending = "stopped"
                 break
-            earlier = np.where(matrix.is_integer & integer, np.round(answer.x), answer.x)
-            if not matrix.refit_cost_scale(earlier):
+            answer = self._answer(integer, scaling.start(values))
+            ending = answer.ending
+            if ending in ("infeasible", "unbounded") and not (best or scaling.is_doubtful):
+                return Solution("infeasible" if ending == "infeasible" else "unbounded")
+            if answer.x is None:
+                if answer.bound is not None:
+                    bound = max(bound, scaling.bound(answer, abs(scaling.objective(answer.bound))))
                 break
-            answer = self._answer(integer, dict(enumerate(earlier.tolist())))
-            if answer.x is None and integer:
-                answer = Answer("stopped", earlier)
+            point = self._point_of(answer, answer.x, integer)
+            bound = max(bound, scaling.bound(answer, point.size))
+            if not scaling.broken_rows(point.x):
+                if best is None or point.value < best.value - 1e-3 * best.size:
+                    seen.clear()  # what worse points paid for need not stay in view
+                if best is None or point.value <= best.value + 1e-9 * best.size:
+                    best = point
+            seen.append(point.x)
+            left_open = scaling.gap_left_open(answer)
+            if ending != "optimal" or _is_proved(best, bound + left_open):
+                break
+            if not scaling.refit(seen, (best or point).size, bound):
+                break
+            values = dict(enumerate(best.x.tolist())) if best else values
+        self._has_doubt = ending != "stopped" and not _is_proved(best, bound + left_open)
+        return self._solution(best, bound, stopped=ending == "stopped")
 
-        self._duals = None if answer.duals is None else matrix.true_duals(answer.duals)
-        known = answer.bound is not None and np.isfinite(answer.bound)
-        bound = matrix.true_objective(answer.bound or 0.0) if known else None
-        if answer.x is None:
-            return Solution(answer.ending, None, bound)
-        self._x = np.where(matrix.is_integer & integer, np.round(answer.x), answer.x)
-        for variable, value in zip(
-            matrix.variables, matrix.true_values(self._x).tolist(), strict=True
-        ):
-            variable.set_value(value, skip_validation=True)
-        return Solution(
-            answer.ending, matrix.true_objective(self._backend.objective(self._x)), bound
-        )
+    def _solution(self, best: _Point | None, bound: float, *, stopped: bool) -> Solution:
+        sign = self._matrix.sign
+        known = float(sign * bound) + 0.0 if math.isfinite(bound) else None
+        if best is None:
+            return Solution("stopped", None, known)
+        self._point = best
+        self._matrix.load(best.x)
+        if stopped:
+            return Solution("stopped", sign * best.value + 0.0, known)
+        ending: Ending = "optimal" if _is_proved(best, bound) else "feasible"
+        return Solution(ending, sign * best.value + 0.0, known)
+
+    def _concluded(self, solution: Solution) -> Solution:
+        if self._has_doubt:
+            self.run.note(TOO_WIDE)
+        elif solution.ending == "stopped" and not self.run.expired:
+            self.run.note(f"the solver {self.run.solver} stopped before it came to a verdict")
+        return solution
+
+    def _point_of(self, answer: Answer, scaled: Floats, integer: bool) -> _Point:
+        x = self._scaling.point(scaled, integer)
+        value = self._matrix.objective(x)
+        duals = None if answer.duals is None else self._scaling.duals(answer.duals, x, value)
+        return _Point(x, value, self._scaling.size_of(x, value), duals)
 
     def _answer(self, integer: bool, start: dict[int, float]) -> Answer:
-        if self._matrix.variables:
-            return self._backend.solve(integer=integer, start=start)
-        nothing = np.empty(0)  # solvers disagree on what an empty model means
-        if not self._backend.is_feasible(nothing):
+        program = self._scaling.program
+        if np.any(program.lower > program.upper):
             return Answer("infeasible")
-        return Answer(
-            "optimal", nothing, self._matrix.offset, np.zeros(len(self._matrix.constraints))
-        )
+        if not self._matrix.variables:  # solvers disagree on what an empty model means
+            if not program.is_feasible(nothing := np.empty(0)):
+                return Answer("infeasible")
+            return Answer("optimal", nothing, program.offset, np.zeros(len(program.row_lower)))
+        answer = self._backend.solve(program, integer=integer, start=start)
+        if answer.ending in ("unbounded", "infeasible or unbounded"):
+            # Some say unbounded on seeing a ray. Without costs, only a feasible point is sought.
+            free = dataclasses.replace(program, cost=np.zeros_like(program.cost), offset=0.0)
+            found = self._backend.solve(free, integer=integer, start={})
+            if found.x is not None:
+                return Answer("unbounded")
+            return Answer("stopped" if found.ending == "stopped" else "infeasible")
+        return answer
 
     def _is_integral(self) -> bool:
-        x = self._x[self._matrix.is_integer]
+        assert self._point is not None
+        x = self._point.x[self._matrix.program.is_integer]
         return bool(np.all(np.abs(x - np.round(x)) <= _INTEGRALITY))
 
     def _add_column(self, column: Column) -> None:
@@ -181,4 +250,26 @@ class Solver:
         for row, coefficient in column.coefficients:
             body = row.body + coefficient * column.variable
             row.set_value(body == row.upper if row.equality else (row.lower, body, row.upper))
-        self._backend.column_added(self._matrix.add_variable(*column))
+        self._matrix.add_variable(*column)
+
+
+def _is_proved(point: _Point | None, bound: float) -> bool:
+    if point is None or not math.isfinite(bound):
+        return False
+    return point.value - bound <= OPTIMALITY_GAP * point.size
+
+
+def _progress(run: Run, scaling: Scaling, sign: float) -> Progress:
+    def show(*figures: float) -> None:
+        value, bound = (sign * scaling.objective(x) if math.isfinite(x) else None for x in figures)
+        run.solver_progress = (value, bound)
+
+    return show
+
+
+def check_options(run: Run) -> None:
+    """Try the run's solver options on a trivial model, since its method may never call a solver."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(domain=pyo.Binary)
+    m.objective, m.row = pyo.Objective(expr=m.x), pyo.Constraint(expr=2 * m.x >= 1)
+    Solver(m, Run(run.problem, solver=run.solver, solver_options=run.solver_options)).solve()

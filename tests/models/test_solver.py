@@ -1,5 +1,7 @@
 """The solver layer, on every backend, with a test for each known trap of the solver stack."""
 
+import gc
+import math
 import multiprocessing
 import os
 import random
@@ -15,6 +17,9 @@ import pytest
 
 import stochnet as sn
 from stochnet.models.solver import Column, Solver
+from stochnet.models.solver import highs as highs_backend
+from stochnet.models.solver.highs_hosts import InChild
+from support.solvers import market_split
 from support.tiny import hub_example, random_graph, steiner_optimum, subsets
 
 BACKENDS = ["highs", "cbc", "appsi_highs"]  # the last stands for any solver reached by name
@@ -43,21 +48,6 @@ def random_knapsack(seed, base=0):
     )
     fitting = (items for items in subsets(range(12)) if sum(weights[i] for i in items) <= 70)
     return values, weights, max(sum(values[i] for i in items) for items in fitting)
-
-
-def market_split():
-    """A MIP with plenty of solutions, whose optimum no solver proves in minutes."""
-    rng = random.Random(0)
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(range(60), domain=pyo.Binary)
-    m.miss = pyo.Var(range(7), [-1, 1], domain=pyo.NonNegativeReals)
-    m.objective = pyo.Objective(expr=sum(m.miss.values()))
-    m.rows = pyo.ConstraintList()
-    for i in range(7):
-        row = [rng.randint(0, 99) for _ in m.x]
-        total = sum(a * m.x[j] for j, a in enumerate(row))
-        m.rows.add(total + m.miss[i, 1] - m.miss[i, -1] == sum(row) // 2)
-    return m
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1e-8, 1, 1e15, 1e21])
@@ -120,9 +110,19 @@ def test_values_keep_more_digits_than_cbc_prints(run):
     assert Solver(m, run).solve().objective == pytest.approx(1000 / 3, rel=1e-12)
 
 
+@pytest.mark.parametrize(("relax", "best"), [(False, 3), (True, 3.5)])
+def test_a_row_with_entries_of_every_size_is_solved(run, relax, best):
+    m = knapsack([1, 2, 1, 7], [1e-9, 1, 1, 1e15], 1.5)
+    solution = Solver(m, run, relax=relax).solve()
+    assert (solution.ending, solution.objective) == ("optimal", pytest.approx(best))
+
+
 def test_a_row_too_wide_to_scale_is_refused_by_name(run):
-    with pytest.raises(sn.InputError, match="constraint room run from 1e-09 to 1e\\+15"):
-        Solver(knapsack([1, 1], [1e-9, 1e15], 1), run)
+    m = knapsack([1, 1], [1, 1], 1)
+    m.y = pyo.Var([0, 1], domain=pyo.Integers)
+    m.wide = pyo.Constraint(expr=1e-9 * m.y[0] + 1e15 * m.y[1] == m.x[0])
+    with pytest.raises(sn.InputError, match="constraint wide run from 1e-09 to 1e\\+15"):
+        Solver(m, run)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -219,8 +219,8 @@ def test_a_warm_start_is_used_and_a_time_limit_is_not_called_optimal(backend):
 def test_earlier_lp_solves_are_added_to_the_limit_that_highs_counts_them_against():
     run = sn.Run(hub_example(), time_limit=50)
     solver = Solver(sn.model(sn.generate("stochastic-steiner")), run, relax=True)
-    highs = solver._backend._highs
     solver.solve()
+    highs = solver._backend._host.worker.highs
     used = highs.getRunTime()
     solver.solve()
     assert used > 0
@@ -247,6 +247,41 @@ def test_a_solver_that_overruns_is_left_behind_with_its_incumbent(monkeypatch):
     release.set()
     assert solution.ending == "stopped"
     assert solution.objective >= solution.bound
+
+
+@pytest.fixture
+def in_child(monkeypatch):
+    monkeypatch.setattr(highs_backend, "MOST_ENTRIES_IN_THREAD", 0)
+
+
+def test_a_large_model_is_solved_in_a_child_process_that_serves_again(in_child):
+    values, weights, best = random_knapsack(1)
+    children = set()
+    for _ in range(2):
+        solver = Solver(knapsack(values, weights, 70), sn.Run(hub_example()))
+        assert solver.solve().objective == best
+        children.add(solver._backend._host.process.pid)
+        del solver
+        gc.collect()
+    assert len(children) == 1
+    assert sn.solve(hub_example(), "mip", formulation="cut").value == pytest.approx(12.5)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="pauses a process by a POSIX signal")
+def test_a_child_that_overruns_is_killed_and_its_incumbent_kept(in_child, monkeypatch):
+    run, children = sn.Run(hub_example()), []
+    solver = Solver(market_split(), run)
+
+    def deaf(host):
+        children.append(host.process)
+        host.process.send_signal(signal.SIGSTOP)
+
+    monkeypatch.setattr(InChild, "stop", deaf)
+    solver._backend.progress = lambda value, bound: value < math.inf and run.interrupt()
+    solution = solver.solve()
+    assert solution.ending == "stopped" and solution.objective >= solution.bound
+    assert children[0].returncode == -signal.SIGKILL
+    assert sn.solve(hub_example(), "mip").value == pytest.approx(12.5)
 
 
 def test_the_time_limit_covers_building_the_model(caplog):
