@@ -1,6 +1,8 @@
 """A Pyomo model as sparse arrays, in its own units."""
 
+import copy
 import dataclasses
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -9,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from stochnet.core.arrays import Floats
+from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import InputError
 from stochnet.models.solver import compiling
 from stochnet.models.solver.program import Program
@@ -65,6 +67,19 @@ class Matrix:
         for variable, earlier in zip(self.variables, before, strict=True):
             variable.set_value(earlier, skip_validation=True)
         return value if exact is None else self.sign * float(exact)
+
+    def restricted(self, free: Mask, x: Floats) -> "Matrix":
+        """The `free` columns and their rows, with the others held at `x`, and without a constant."""
+        whole, part = self.program, copy.copy(self)
+        entries = whole.entries[:, free]
+        rows, held = np.diff(entries.indptr) > 0, whole.entries @ np.where(free, 0.0, x)
+        sides = (whole.row_lower - held)[rows], (whole.row_upper - held)[rows]
+        columns = whole.lower[free], whole.upper[free], whole.is_integer[free]
+        part.program = Program(whole.cost[free], 0.0, entries[rows], *sides, *columns)
+        part.variables = list(itertools.compress(self.variables, free))
+        part.constraints = list(itertools.compress(self.constraints, rows))
+        part._column = {id(v): j for j, v in enumerate(part.variables)}
+        return part
 
     def add_constraints(self, constraints: Sequence[Any]) -> None:
         """Append constraints, and any variables that they are first to use."""

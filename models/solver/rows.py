@@ -159,23 +159,37 @@ def typical_sizes(program: Program) -> tuple[Floats, Mask]:
     return np.where(guessed, np.minimum(size, guess), size), guessed
 
 
-def units_of_endless_columns(program: Program, size: Floats, wide: Mask) -> Floats:
-    """Measure a column without limits, such as a cost to be capped, by the size of its rows."""
+def units_of_endless_columns(program: Program, size: Floats, rows: Mask) -> tuple[Floats, Floats]:
+    """Measure a column without limits, such as a worst case, by the largest of its `rows`.
+
+    Returns the units, and the rows' sizes, which are no less than a unit of such a column.
+    """
     terms = Terms(program)
-    own = wide[terms.row] & np.isinf(terms.most - terms.least) & ~program.is_integer[terms.column]
-    fitting = size[terms.row[own]] / np.abs(terms.entry[own])
-    unit = medians(terms.column[own], fitting, len(program.cost))
-    return np.where(np.abs(np.log10(unit)) > 3, unit, 1.0)
+    own = rows[terms.row] & np.isinf(terms.most - terms.least) & ~program.is_integer[terms.column]
+    row, column, entry = terms.row[own], terms.column[own], np.abs(terms.entry[own])
+    unit, size = np.zeros(len(program.cost)), size.copy()
+    np.maximum.at(unit, column, size[row] / entry)
+    np.maximum.at(size, row, unit[column] * entry)
+    return np.where((unit > 1e3) | ((unit > 0) & (unit < 1e-3)), unit, 1.0), size
 
 
 def cap(program: Program, size: Floats, capped: Mask) -> Program:
-    """Relax the one-sided `capped` rows, by lowering entries that dwarf the row's `size`."""
+    """Relax the `capped` rows, by lowering entries that dwarf the row's `size`.
+
+    An equation gives up the side that such entries help to meet.
+    """
     terms = Terms(program)
-    is_upper, is_lower = np.isinf(program.row_lower), np.isinf(program.row_upper)
-    best = np.where(is_upper[terms.row], terms.least, terms.most)
     share = np.minimum(1.0, _PROHIBITIVE * size[terms.row] / np.abs(terms.entry))
-    share[~(capped & (is_upper | is_lower))[terms.row] | (best != 0)] = 1.0
-    return terms.changed(terms.entry * share, program.row_lower, program.row_upper)
+    large = capped[terms.row] & (share < 1)
+    rising, falling = large & (terms.least == 0), large & (terms.most == 0)
+    keeps_upper = (terms.total(rising * 1.0) > 0) & (program.row_upper < np.inf)
+    keeps_lower = (terms.total(falling * 1.0) > 0) & (program.row_lower > -np.inf) & ~keeps_upper
+    lowered = (rising & keeps_upper[terms.row]) | (falling & keeps_lower[terms.row])
+    return terms.changed(
+        terms.entry * np.where(lowered, share, 1.0),
+        np.where(keeps_upper, -np.inf, program.row_lower),
+        np.where(keeps_lower, np.inf, program.row_upper),
+    )
 
 
 def drop_negligible(program: Program, size: Floats, wide: Mask) -> Program:

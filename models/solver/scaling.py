@@ -115,20 +115,30 @@ class Scaling:
         faint = np.minimum(costs[costs < 1e-4], _TOLERANCE).sum()
         return float(10 * _TOLERANCE + 1e-13 * costs.max(initial=0.0) + faint)
 
-    def broken_rows(self, x: Floats) -> dict[int, float]:
-        """Return the rows that `x` meets only as they were relaxed, each with its size at `x`."""
-        if not self._guessed.any():
-            return {}
+    @property
+    def has_relaxed_rows(self) -> bool:
+        return bool(self._guessed.any())
+
+    def is_broken_by(self, x: Floats) -> bool:
+        """Whether `x` meets some row only as it was relaxed."""
+        if not self.has_relaxed_rows:
+            return False
+        sizes, violations = self._sizes_and_violations(x)
+        return bool(np.any(self._guessed & (violations > 10 * _TOLERANCE * sizes)))
+
+    def _sizes_and_violations(self, x: Floats) -> tuple[Floats, Floats]:
         program = self._matrix.program
         sides, sizes = program.entries @ x, abs(program.entries) @ np.abs(x)
-        off = np.maximum(sides - program.row_upper, program.row_lower - sides)
-        broken = np.flatnonzero(self._guessed & (off > 10 * _TOLERANCE * sizes))
-        return {i: max(sizes[i], off[i]) / self._unit for i in broken.tolist()}
+        return sizes, np.maximum(sides - program.row_upper, program.row_lower - sides)
 
     def refit(self, points: list[Floats], size: float, bound: float) -> bool:
         """Suit the scaling to an objective of this `size`, at `points`. Say if anything changed."""
         before = self.program
-        self._row_sizes |= self.broken_rows(points[-1])
+        if self.has_relaxed_rows:
+            sizes = (
+                np.max([self._sizes_and_violations(x) for x in points], axis=(0, 1)) / self._unit
+            )
+            self._row_sizes = {i: sizes[i] for i in np.flatnonzero(self._guessed & (sizes > 0))}
         self._limit_columns(bound)
         self._scale_constraints()
         program = self._unscaled
@@ -202,7 +212,9 @@ class Scaling:
         size, guessed = rows.typical_sizes(self._unscaled)
         size[list(self._row_sizes)] = list(self._row_sizes.values())
         self._guessed = wide & guessed
-        self._change_units(rows.units_of_endless_columns(self._unscaled, size, wide))
+        units, size = rows.units_of_endless_columns(self._unscaled, size, self._guessed)
+        self._change_units(units)
+        wide |= rows.wide_rows(self._unscaled)
         capped = rows.cap(self._unscaled, size, self._guessed)
         self._unscaled = rows.drop_negligible(capped, size, wide)
         return wide, size

@@ -173,15 +173,17 @@ class Solver:
                 break
             answer = self._answer(integer, scaling.start(values))
             ending = answer.ending
-            if ending in ("infeasible", "unbounded") and not (best or scaling.is_doubtful):
-                return Solution("infeasible" if ending == "infeasible" else "unbounded")
+            if ending == "infeasible" and not (best or scaling.is_doubtful):
+                return Solution("infeasible")
+            if ending == "unbounded" and not (best or scaling.has_relaxed_rows):
+                return Solution("unbounded")
             if answer.x is None:
                 if answer.bound is not None:
                     bound = max(bound, scaling.bound(answer, abs(scaling.objective(answer.bound))))
                 break
             point = self._point_of(answer, answer.x, integer)
             bound = max(bound, scaling.bound(answer, point.size))
-            if not scaling.broken_rows(point.x):
+            if not scaling.is_broken_by(point.x):
                 if best is None or point.value < best.value - 1e-3 * best.size:
                     seen.clear()  # what worse points paid for need not stay in view
                 if best is None or point.value <= best.value + 1e-9 * best.size:
@@ -217,9 +219,21 @@ class Solver:
 
     def _point_of(self, answer: Answer, scaled: Floats, integer: bool) -> _Point:
         x = self._scaling.point(scaled, integer)
+        if self._scaling.is_broken_by(x):
+            x = self._repaired(x)
         value = self._matrix.objective(x)
         duals = None if answer.duals is None else self._scaling.duals(answer.duals, x, value)
         return _Point(x, value, self._scaling.size_of(x, value), duals)
+
+    def _repaired(self, x: Floats) -> Floats:
+        """Choose again the columns without limits, such as a worst case, for the rows as written."""
+        program, x = self._matrix.program, x.copy()
+        if (free := np.isinf(program.upper - program.lower) & ~program.is_integer).any():
+            scaling = Scaling(self._matrix.restricted(free, x))
+            backend = type(self._backend)(self.run, lambda *_: None)
+            if (found := backend.solve(scaling.program, integer=False, start={}).x) is not None:
+                x[free] = scaling.point(found, False)
+        return x
 
     def _answer(self, integer: bool, start: dict[int, float]) -> Answer:
         program = self._scaling.program
