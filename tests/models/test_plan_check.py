@@ -39,8 +39,12 @@ def test_a_solved_model_holds_true_values_that_its_objective_ignores(tmp_path):
     assert pyo.value(m.species_habitat[1]) == pytest.approx(11, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", [1, 6])
-def test_long_chains_of_small_passabilities_cut_no_plan_off(seed):
+@pytest.mark.parametrize(
+    ("seed", "objective"),
+    [(1, "upstream"), (6, "upstream"), (8, "connectivity"), (20, "connectivity")],
+)
+def test_long_chains_of_small_passabilities_cut_no_plan_off(seed, objective, monkeypatch):
+    monkeypatch.setattr("stochnet.models.methods._Attempt.solve_unpinned", lambda *_: False)
     rng = random.Random(seed)
     barriers = [
         sn.Barrier(
@@ -52,7 +56,7 @@ def test_long_chains_of_small_passabilities_cut_no_plan_off(seed):
         )
         for v in range(40)
     ]
-    problem = sn.BarrierRemoval(barriers, rng.choice([20, 80]))
+    problem = sn.BarrierRemoval(barriers, rng.choice([20, 80]), objective)
     best, m = sn.solve(problem), sn.model(problem)
     assert sn.solve(problem, model=m).value == pytest.approx(best.value)
     assert sn.solve(problem, "lp", model=m).bound >= best.value * (1 - 1e-6)
