@@ -80,9 +80,6 @@ def mip(
     attempt = _Attempt(problem, run, model, formulation)
     if attempt.is_users and attempt.solve_unpinned(warm_start):
         return
-    if attempt.is_users and run.solver == "highs" and pinning_rows(attempt.model):
-        # On chains of small probabilities that are held from both sides, it cuts optima off.
-        run.solver_options = {"presolve": "off"} | run.solver_options
     solution = attempt.solve(Solver(attempt.model, run), warm_start)
     if solution.objective is None or attempt.offer_plan(solution):
         return

@@ -141,6 +141,9 @@ def _add_level(block: Any, source: _Source) -> Any:
     h, x, alone = source.h, source.x, source.h.singletons()
     source.unit = float(np.median(alone[alone > 0])) if alone.any() else 1.0
     block.level = pyo.Var(domain=pyo.NonNegativeReals)
+    if isinstance(h, IndexedAnyActive):  # chances may be of any size, but never above 1
+        source.unit = float(alone.max()) if alone.any() else 1.0
+        block.level.setub(2 * len(x))
 
     @block.Constraint(np.flatnonzero(alone).tolist())
     def alone_costs(block: Any, i: int) -> Any:
@@ -160,7 +163,7 @@ def _add_level(block: Any, source: _Source) -> Any:
 
 def _add_chain(block: Any, x: list[Any], chance: list[float], alone: list[float]) -> None:
     """Make the level exact at 0/1 points, so that a MIP is solved once, not once per cut."""
-    block.so_far = pyo.Var(range(len(x)), domain=pyo.NonNegativeReals)
+    block.so_far = pyo.Var(range(len(x)), domain=pyo.NonNegativeReals, bounds=(0, 2 * len(x)))
     before = [0.0, *block.so_far.values()]
 
     @block.Constraint(range(len(x)))

@@ -4,6 +4,7 @@ A released line must never go, and may only gain optional arguments. To record n
 file as a script.
 """
 
+import ast
 import dataclasses
 import inspect
 import re
@@ -29,7 +30,7 @@ RETURNED = [Bicriterion, Recourse, Row]
 """Types that users get, and never name."""
 NEVER_BUILT = {"Comparison", "Curve", "Decomposition", "Relaxation", "Result", "Run", "Study"}
 INTERNAL = {"columns", "has_plan", "named", "of_outcomes", "plus", "promised_factor", "remarks"}
-INTERNAL |= {"bind", "from_steiner", "shown_plan", "slot", "summary", "user_model"}
+INTERNAL |= {"allowing_for", "bind", "from_steiner", "shown_plan", "slot", "summary", "user_model"}
 ONLY = {
     "Run": "elapsed expired finished note offer offer_bicriterion prove remaining",
     "Workers": "close",
@@ -141,12 +142,52 @@ def interface():
     return sorted({*python_names(), *attributes(), *command_line(), *kinds(), *instances(), *keys})
 
 
+def parameters(line):
+    """Return a signature's positional parameters, and its others; None if it is no signature."""
+    if not line.endswith(")"):
+        return None
+    text = re.sub(r"<[^<>]*>", "...", line[line.index("(") :])
+    listed = ast.unparse(ast.parse(f"def f{text}: ...").body[0].args)
+    words = re.split(r", (?![^(\[{]*[)\]}])", listed) if listed else []
+    first = next((i for i, word in enumerate(words) if word[0] == "*"), len(words))
+    return words[:first], set(words[first:]) - {"*"}
+
+
+def still_holds(line, found):
+    """Whether a recorded line is found, perhaps with more optional arguments."""
+    if line in found or parameters(line) is None:
+        return line in found
+    positional, named = parameters(line)
+    name = line[: line.index("(") + 1]
+    for now, now_named in (parameters(one) for one in found if one.startswith(name)):
+        added = [*now[len(positional) :], *(now_named - named)]
+        if now[: len(positional)] == positional and named <= now_named:
+            return all("=" in word or word.startswith("**") for word in added)
+    return False
+
+
+def recorded():
+    return set(RECORD.read_text(encoding="utf-8").splitlines())
+
+
+def test_a_signature_may_only_gain_optional_arguments():
+    old = "f(a, b=(1, 2), *, c=None)"
+    assert still_holds(old, {"f(a, b=(1, 2), d=0, *, e=1, c=None, **rest)"})
+    for new in (
+        "f(a, *, c=None)",
+        "f(a, b=(1, 2), *, c=None, e)",
+        "f(a, d=0, b=(1, 2), *, c=None)",
+    ):
+        assert not still_holds(old, {new})
+
+
 def test_the_interface_is_the_recorded_one():
-    recorded, found = set(RECORD.read_text(encoding="utf-8").splitlines()), set(interface())
-    gone, new = sorted(recorded - found), sorted(found - recorded)
+    found = set(interface())
+    gone = sorted(line for line in recorded() if not still_holds(line, found))
     assert not gone, f"these are gone or changed, which breaks users' programs: {gone}"
+    new = sorted(found - recorded())
     assert not new, f"these are new; record them if they are meant to be public: {new}"
 
 
 if __name__ == "__main__":
-    RECORD.write_text("\n".join(interface()) + "\n", encoding="utf-8")
+    RECORD.write_text("\n".join(sorted(recorded() | set(interface()))) + "\n", encoding="utf-8")

@@ -4,6 +4,7 @@ STOCHNET_SEEDS=50 tries more instances than CI has time for.
 """
 
 import os
+import random
 
 import pyomo.environ as pyo
 import pytest
@@ -11,7 +12,7 @@ import pytest
 import stochnet as sn
 from stochnet.core import registry
 from stochnet.models.solver.solver import TOO_WIDE
-from support import tiny
+from support import paths, tiny
 from support.reference import ROOT
 from support.wide_costs import MAKERS, Draws
 
@@ -43,6 +44,35 @@ def test_a_prize_does_not_swallow_the_digits_of_small_costs():
 def test_a_maybecast_with_a_prohibitive_edge():
     result = sn.solve(sn.read(ROOT / "tests/fixtures/verdicts/maybecast-big-cost.json"), "mip")
     assert (result.status, result.value) == ("optimal", pytest.approx(634.796, abs=1e-3))
+
+
+@pytest.mark.parametrize("seed", [6, 10, 11])
+def test_chains_of_small_passabilities(seed):
+    """At its default tolerance, HiGHS proves a plan that is up to 28% short."""
+    rng = random.Random(seed)
+    barriers = [
+        sn.Barrier(
+            v,
+            max(0, v - rng.randint(1, 2)) if v else None,
+            10 ** rng.uniform(-2, 3),
+            rng.choice([0, 1e-4, 0.01, 0.1, 0.5, 0.9]),
+            [sn.Action("fix", rng.randint(1, 30))],
+        )
+        for v in range(22)
+    ]
+    problem = sn.BarrierRemoval(barriers, rng.choice([20, 80]), "connectivity")
+    assert sn.solve(problem, "mip").value == pytest.approx(sn.solve(problem).value, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 42, 47, 49])
+def test_chances_of_every_size(seed):
+    graph = tiny.random_graph(rng := random.Random(seed), 6, 9)
+    sizes = [1e-9, 1e-6, 1e-3, 0.3, 0.999999, 1]
+    cost = sn.AnyActive({v: rng.choice(sizes) for v in range(1, 5)}, 5)
+    result = sn.solve(sn.InformationNetwork(graph, 0, [1, 2, 3, 4], cost), "mip")
+    optimum = paths.information_optimum(graph, [1, 2, 3, 4], cost)
+    assert result.bound <= optimum * (1 + 1e-6)
+    assert result.value == pytest.approx(optimum, rel=1e-6)
 
 
 def worst_case_model(seed):

@@ -34,6 +34,9 @@ class Answer:
 class Backend(ABC):
     """Solves one program after another. Often each is the last with a few more rows."""
 
+    precision = 1e-11
+    """The share of the largest cost that the solver may overlook."""
+
     def __init__(self, run: Run, progress: Progress) -> None:
         self.run, self.progress = run, progress
         self.gap = max(MIP_GAP, run.gap / (1 + run.gap))  # some divide by the smaller figure

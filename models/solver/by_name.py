@@ -83,6 +83,8 @@ def find_interface(name: str) -> str:
 
 
 class ByName(Backend):
+    precision = 5e-10  # GLPK scales the largest cost to 1,000
+
     def solve(self, program: Program, *, integer: bool, start: dict[int, float]) -> Answer:
         name = find_interface(self.run.solver)
         with watchdog(self.run):

@@ -13,9 +13,11 @@ from stochnet.models.solver.backend import Answer, Backend
 from stochnet.models.solver.highs_hosts import InChild, InThread
 from stochnet.models.solver.highs_worker import Calls
 from stochnet.models.solver.program import Program
+from stochnet.models.solver.rows import entry_range, has_faint_entries
 
 MOST_ENTRIES_IN_THREAD = 30_000
 
+_TOLERANCE = "mip_feasibility_tolerance"
 _ENDINGS: dict[str, Any] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -40,6 +42,8 @@ class Highs(Backend):
             self._host, self._loaded = InChild.take() if is_large else InThread(), None
             weakref.finalize(self, self._host.release).atexit = False
             calls = self._options()
+        if integer and _TOLERANCE not in self.run.solver_options:
+            calls.insert(0, ("setOptionValue", (_TOLERANCE, _tolerance_for(program))))
         calls += self._changes(program, integer)
         if integer and start:
             values = np.array(list(start), dtype=np.int32), np.array(list(start.values()))
@@ -127,6 +131,12 @@ class Highs(Backend):
         if ending == "optimal" or (ending == "stopped" and integer):
             return Answer(ending, x, bound, duals)
         return Answer(ending)  # the objective of an unsolved LP reads 0, and means nothing
+
+
+def _tolerance_for(program: Program) -> float:
+    """At its default, presolve takes faint entries for noise. Large ones allow nothing tighter."""
+    least, most = entry_range(program.entries)
+    return 1e-9 if has_faint_entries(least, most) and most.max() <= 1e4 else 1e-6
 
 
 def _extends(new: Program, old: Program) -> bool:

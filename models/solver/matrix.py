@@ -69,7 +69,7 @@ class Matrix:
         return value if exact is None else self.sign * float(exact)
 
     def restricted(self, free: Mask, x: Floats) -> "Matrix":
-        """The `free` columns and their rows, with the others held at `x`, and without a constant."""
+        """The `free` columns and their rows, with the others held at `x`, and no constant."""
         whole, part = self.program, copy.copy(self)
         entries = whole.entries[:, free]
         rows, held = np.diff(entries.indptr) > 0, whole.entries @ np.where(free, 0.0, x)

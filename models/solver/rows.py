@@ -30,6 +30,11 @@ def entry_range(rows: sparse.csr_array) -> tuple[Floats, Floats]:
     return least, most
 
 
+def has_faint_entries(least: Floats, most: Floats) -> bool:
+    """Whether some row has entries that come near a solver's tolerances beside its largest."""
+    return bool(np.any(least < 1e-4 * most))
+
+
 def wide_rows(program: Program) -> Mask:
     least, most = entry_range(program.entries)
     for side in (program.row_lower, program.row_upper):

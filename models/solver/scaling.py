@@ -32,8 +32,8 @@ class Scaling:
 
     program: Program
 
-    def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
+    def __init__(self, matrix: Matrix, precision: float) -> None:
+        self._matrix, self._precision = matrix, precision
         self._unit = _common_unit(matrix.program)
         self._row_sizes: dict[int, float] = {}
         self._limits: tuple[Floats, Floats] | None = None
@@ -113,11 +113,16 @@ class Scaling:
         """What a solver may overlook in the scaled objective."""
         costs = np.abs(self.program.cost)
         faint = np.minimum(costs[costs < 1e-4], _TOLERANCE).sum()
-        return float(10 * _TOLERANCE + 1e-13 * costs.max(initial=0.0) + faint)
+        return float(10 * _TOLERANCE + self._precision * costs.max(initial=0.0) + faint)
 
     @property
     def has_relaxed_rows(self) -> bool:
         return bool(self._guessed.any())
+
+    @property
+    def may_be_unbounded(self) -> bool:
+        """Whether a solver's word that the program is unbounded holds for the model."""
+        return not self.has_relaxed_rows and self._corner(best=True) == -np.inf
 
     def is_broken_by(self, x: Floats) -> bool:
         """Whether `x` meets some row only as it was relaxed."""
@@ -190,6 +195,8 @@ class Scaling:
 
         least, most = rows.entry_range(self._unscaled.entries)
         factors = np.where(wide, _TYPICAL_ROW / size, _centring(least, most))
+        if rows.has_faint_entries(least, most):  # a tighter tolerance must suit all rows
+            factors = np.where(wide, factors, np.minimum(factors, _TYPICAL_ROW / most))
         lowest, highest = _POSSIBLE_ENTRIES[0] / least, _POSSIBLE_ENTRIES[1] / most
         for i in np.flatnonzero(lowest > highest)[:1]:
             raise InputError(

@@ -38,7 +38,7 @@ _MOST_REFITS = 8
 class Solution:
     ending: Ending
     objective: float | None = None
-    """If this is not None, the model's variables hold a feasible point of this value."""
+    """If this is not None, the model's variables hold a point of this value."""
     bound: float | None = None
 
 
@@ -85,7 +85,7 @@ class Solver:
         backend = find_backend(run.solver)
         with watchdog(run):
             self._matrix = Matrix(model, relax=relax)
-        self._scaling = Scaling(self._matrix)
+        self._scaling = Scaling(self._matrix, backend.precision)
         self._backend = backend(run, _progress(run, self._scaling, self._matrix.sign))
         self._is_mip = bool(self._matrix.program.is_integer.any())
         self._point: _Point | None = None
@@ -164,7 +164,7 @@ class Solver:
     def _solve(self, integer: bool, start: Values) -> Solution:
         """Solve, and again at a better scale for as long as the last one leaves doubt."""
         scaling, values = self._scaling, self._matrix.by_column(start)
-        best, bound, left_open, ending = None, -math.inf, 0.0, "stopped"
+        best, point, bound, left_open, ending = None, None, -math.inf, 0.0, "stopped"
         seen: list[Floats] = []
         self._point, self._has_doubt = None, False
         for _ in range(_MOST_REFITS):
@@ -175,7 +175,7 @@ class Solver:
             ending = answer.ending
             if ending == "infeasible" and not (best or scaling.is_doubtful):
                 return Solution("infeasible")
-            if ending == "unbounded" and not (best or scaling.has_relaxed_rows):
+            if ending == "unbounded" and best is None and scaling.may_be_unbounded:
                 return Solution("unbounded")
             if answer.x is None:
                 if answer.bound is not None:
@@ -196,19 +196,20 @@ class Solver:
                 break
             values = dict(enumerate(best.x.tolist())) if best else values
         self._has_doubt = ending != "stopped" and not _is_proved(best, bound + left_open)
-        return self._solution(best, bound, stopped=ending == "stopped")
+        if ending == "stopped":
+            return self._solution("stopped", best or point, bound)
+        return self._solution(
+            "optimal" if _is_proved(best, bound) else "feasible", best or point, bound
+        )
 
-    def _solution(self, best: _Point | None, bound: float, *, stopped: bool) -> Solution:
+    def _solution(self, ending: Ending, point: _Point | None, bound: float) -> Solution:
         sign = self._matrix.sign
         known = float(sign * bound) + 0.0 if math.isfinite(bound) else None
-        if best is None:
+        if point is None:
             return Solution("stopped", None, known)
-        self._point = best
-        self._matrix.load(best.x)
-        if stopped:
-            return Solution("stopped", sign * best.value + 0.0, known)
-        ending: Ending = "optimal" if _is_proved(best, bound) else "feasible"
-        return Solution(ending, sign * best.value + 0.0, known)
+        self._point = point
+        self._matrix.load(point.x)
+        return Solution(ending, sign * point.value + 0.0, known)
 
     def _concluded(self, solution: Solution) -> Solution:
         if self._has_doubt:
@@ -226,10 +227,10 @@ class Solver:
         return _Point(x, value, self._scaling.size_of(x, value), duals)
 
     def _repaired(self, x: Floats) -> Floats:
-        """Choose again the columns without limits, such as a worst case, for the rows as written."""
+        """Choose again the columns without limits, such as a worst case, for the true rows."""
         program, x = self._matrix.program, x.copy()
         if (free := np.isinf(program.upper - program.lower) & ~program.is_integer).any():
-            scaling = Scaling(self._matrix.restricted(free, x))
+            scaling = Scaling(self._matrix.restricted(free, x), self._backend.precision)
             backend = type(self._backend)(self.run, lambda *_: None)
             if (found := backend.solve(scaling.program, integer=False, start={}).x) is not None:
                 x[free] = scaling.point(found, False)
