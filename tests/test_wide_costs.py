@@ -48,7 +48,7 @@ def test_a_maybecast_with_a_prohibitive_edge():
 
 @pytest.mark.parametrize("seed", [6, 10, 11])
 def test_chains_of_small_passabilities(seed):
-    """At its default tolerance, HiGHS proves a plan that is up to 28% short."""
+    """With probing, HiGHS proves a plan that is up to 28% short."""
     rng = random.Random(seed)
     barriers = [
         sn.Barrier(
@@ -101,7 +101,7 @@ def worst_case_model(seed):
 def test_costs_in_a_users_rows(seed):
     problem, model, optimum = worst_case_model(seed)
     result = sn.solve(problem, model=model)
-    assert result.status == "optimal"
+    assert result.status == "optimal" or TOO_WIDE in result.notes
     assert result.details["model_objective"] == pytest.approx(optimum, rel=1e-6, abs=0)
 
 

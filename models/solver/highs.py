@@ -13,11 +13,12 @@ from stochnet.models.solver.backend import Answer, Backend
 from stochnet.models.solver.highs_hosts import InChild, InThread
 from stochnet.models.solver.highs_worker import Calls
 from stochnet.models.solver.program import Program
-from stochnet.models.solver.rows import entry_range, has_faint_entries
+from stochnet.models.solver.rows import has_faint_entries
 
 MOST_ENTRIES_IN_THREAD = 30_000
 
-_TOLERANCE = "mip_feasibility_tolerance"
+_RULES_OFF, _PROBING_RULES = "presolve_rule_off", 1 << 15 | 1 << 16
+"""Probing and enumeration take faint entries for noise, and cut optima off."""
 _ENDINGS: dict[str, Any] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -42,8 +43,9 @@ class Highs(Backend):
             self._host, self._loaded = InChild.take() if is_large else InThread(), None
             weakref.finalize(self, self._host.release).atexit = False
             calls = self._options()
-        if integer and _TOLERANCE not in self.run.solver_options:
-            calls.insert(0, ("setOptionValue", (_TOLERANCE, _tolerance_for(program))))
+        if integer and _RULES_OFF not in self.run.solver_options:
+            rules = _PROBING_RULES * has_faint_entries(program.entries)
+            calls.insert(0, ("setOptionValue", (_RULES_OFF, rules)))
         calls += self._changes(program, integer)
         if integer and start:
             values = np.array(list(start), dtype=np.int32), np.array(list(start.values()))
@@ -131,12 +133,6 @@ class Highs(Backend):
         if ending == "optimal" or (ending == "stopped" and integer):
             return Answer(ending, x, bound, duals)
         return Answer(ending)  # the objective of an unsolved LP reads 0, and means nothing
-
-
-def _tolerance_for(program: Program) -> float:
-    """At its default, presolve takes faint entries for noise. Large ones allow nothing tighter."""
-    least, most = entry_range(program.entries)
-    return 1e-9 if has_faint_entries(least, most) and most.max() <= 1e4 else 1e-6
 
 
 def _extends(new: Program, old: Program) -> bool:

@@ -30,8 +30,9 @@ def entry_range(rows: sparse.csr_array) -> tuple[Floats, Floats]:
     return least, most
 
 
-def has_faint_entries(least: Floats, most: Floats) -> bool:
-    """Whether some row has entries that come near a solver's tolerances beside its largest."""
+def has_faint_entries(rows: sparse.csr_array) -> bool:
+    """Whether some row has entries that a solver's presolve may take for noise, and so go wrong."""
+    least, most = entry_range(rows)
     return bool(np.any(least < 1e-4 * most))
 
 

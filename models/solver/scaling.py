@@ -195,8 +195,6 @@ class Scaling:
 
         least, most = rows.entry_range(self._unscaled.entries)
         factors = np.where(wide, _TYPICAL_ROW / size, _centring(least, most))
-        if rows.has_faint_entries(least, most):  # a tighter tolerance must suit all rows
-            factors = np.where(wide, factors, np.minimum(factors, _TYPICAL_ROW / most))
         lowest, highest = _POSSIBLE_ENTRIES[0] / least, _POSSIBLE_ENTRIES[1] / most
         for i in np.flatnonzero(lowest > highest)[:1]:
             raise InputError(
