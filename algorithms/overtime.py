@@ -11,7 +11,8 @@ from stochnet.core.arrays import Mask
 from stochnet.core.background import stoppable
 from stochnet.core.graphs.arrays import Graph
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime, watchdog
+from stochnet.core.stopping import OutOfTime
+from stochnet.core.watchdog import watchdog
 
 T = TypeVar("T")
 

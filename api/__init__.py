@@ -37,25 +37,21 @@ if TYPE_CHECKING:
     from stochnet.models.formulation import Split as Split
     from stochnet.models.methods import formulation as formulation
     from stochnet.models.two_stage import add_two_stage_costs as add_two_stage_costs
-    from stochnet.problems.bin_packing import PreplanBinPacking as PreplanBinPacking
-    from stochnet.problems.cheap_path import CheapPath as CheapPath
-    from stochnet.problems.dependent_maybecast import DependentMaybecast as DependentMaybecast
-    from stochnet.problems.facility_location import FacilityLocation as FacilityLocation
-    from stochnet.problems.gathering import Gathering as Gathering
-    from stochnet.problems.group_facility import GroupFacilityLocation as GroupFacilityLocation
-    from stochnet.problems.information_network import InformationNetwork as InformationNetwork
-    from stochnet.problems.maybecast import Maybecast as Maybecast
-    from stochnet.problems.multistage_steiner import MultistageSteiner as MultistageSteiner
-    from stochnet.problems.multistage_steiner import Outcome as Outcome
-    from stochnet.problems.network_design import StochasticNetworkDesign as StochasticNetworkDesign
-    from stochnet.problems.penalty_facility import (
+    from stochnet.problems.facility.gathering import Gathering as Gathering
+    from stochnet.problems.facility.group import GroupFacilityLocation as GroupFacilityLocation
+    from stochnet.problems.facility.location import FacilityLocation as FacilityLocation
+    from stochnet.problems.facility.penalty import (
         PenaltyFacilityLocation as PenaltyFacilityLocation,
     )
-    from stochnet.problems.predesign import SteinerPredesign as SteinerPredesign
-    from stochnet.problems.preplan_flow import PreplanFlow as PreplanFlow
-    from stochnet.problems.preplan_vertex_cover import IndependentCover as IndependentCover
-    from stochnet.problems.preplan_vertex_cover import PreplanVertexCover as PreplanVertexCover
-    from stochnet.problems.prize_steiner import PrizeCollectingSteiner as PrizeCollectingSteiner
+    from stochnet.problems.maybecast.dependent import DependentMaybecast as DependentMaybecast
+    from stochnet.problems.maybecast.independent import Maybecast as Maybecast
+    from stochnet.problems.maybecast.information_network import (
+        InformationNetwork as InformationNetwork,
+    )
+    from stochnet.problems.preplanning.bin_packing import PreplanBinPacking as PreplanBinPacking
+    from stochnet.problems.preplanning.flow import PreplanFlow as PreplanFlow
+    from stochnet.problems.preplanning.vertex_cover import IndependentCover as IndependentCover
+    from stochnet.problems.preplanning.vertex_cover import PreplanVertexCover as PreplanVertexCover
     from stochnet.problems.river import Action as Action
     from stochnet.problems.river import Barrier as Barrier
     from stochnet.problems.river import BarrierRemoval as BarrierRemoval
@@ -63,17 +59,27 @@ if TYPE_CHECKING:
     from stochnet.problems.routing import DiscountedTSP as DiscountedTSP
     from stochnet.problems.routing import Orienteering as Orienteering
     from stochnet.problems.routing import QuotaPath as QuotaPath
-    from stochnet.problems.set_functions import Additive as Additive
-    from stochnet.problems.set_functions import AnyActive as AnyActive
-    from stochnet.problems.set_functions import ConcaveOfWeight as ConcaveOfWeight
-    from stochnet.problems.set_functions import Coverage as Coverage
-    from stochnet.problems.set_functions import PairwiseReward as PairwiseReward
-    from stochnet.problems.set_functions import SetFunction as SetFunction
-    from stochnet.problems.steiner import Steiner as Steiner
-    from stochnet.problems.stochastic_steiner import Scenario as Scenario
-    from stochnet.problems.stochastic_steiner import StochasticSteiner as StochasticSteiner
-    from stochnet.problems.submodular_cover import SubmodularSetCover as SubmodularSetCover
-    from stochnet.problems.submodular_cover import SubmodularVertexCover as SubmodularVertexCover
+    from stochnet.problems.steiner.cheap_path import CheapPath as CheapPath
+    from stochnet.problems.steiner.multistage import MultistageSteiner as MultistageSteiner
+    from stochnet.problems.steiner.multistage import Outcome as Outcome
+    from stochnet.problems.steiner.network_design import (
+        StochasticNetworkDesign as StochasticNetworkDesign,
+    )
+    from stochnet.problems.steiner.predesign import SteinerPredesign as SteinerPredesign
+    from stochnet.problems.steiner.stochastic import Scenario as Scenario
+    from stochnet.problems.steiner.stochastic import StochasticSteiner as StochasticSteiner
+    from stochnet.problems.steiner.tree import Steiner as Steiner
+    from stochnet.problems.submodular.cover import SubmodularSetCover as SubmodularSetCover
+    from stochnet.problems.submodular.cover import SubmodularVertexCover as SubmodularVertexCover
+    from stochnet.problems.submodular.prize_steiner import (
+        PrizeCollectingSteiner as PrizeCollectingSteiner,
+    )
+    from stochnet.problems.submodular.set_functions import Additive as Additive
+    from stochnet.problems.submodular.set_functions import AnyActive as AnyActive
+    from stochnet.problems.submodular.set_functions import ConcaveOfWeight as ConcaveOfWeight
+    from stochnet.problems.submodular.set_functions import Coverage as Coverage
+    from stochnet.problems.submodular.set_functions import PairwiseReward as PairwiseReward
+    from stochnet.problems.submodular.set_functions import SetFunction as SetFunction
     from stochnet.reading import generate as generate
     from stochnet.reading import read as read
     from stochnet.saved_plans import read_plan as read_plan
@@ -109,24 +115,24 @@ _EXPORTS = {
     "models.formulation": ["Split"],
     "models.methods": ["formulation"],
     "models.two_stage": ["add_two_stage_costs"],
-    "problems.bin_packing": ["PreplanBinPacking"],
-    "problems.cheap_path": ["CheapPath"],
-    "problems.dependent_maybecast": ["DependentMaybecast"],
-    "problems.facility_location": ["FacilityLocation"],
-    "problems.gathering": ["Gathering"],
-    "problems.group_facility": ["GroupFacilityLocation"],
-    "problems.information_network": ["InformationNetwork"],
-    "problems.maybecast": ["Maybecast"],
-    "problems.multistage_steiner": ["MultistageSteiner", "Outcome"],
-    "problems.network_design": ["StochasticNetworkDesign"],
-    "problems.penalty_facility": ["PenaltyFacilityLocation"],
-    "problems.predesign": ["SteinerPredesign"],
-    "problems.preplan_flow": ["PreplanFlow"],
-    "problems.preplan_vertex_cover": ["IndependentCover", "PreplanVertexCover"],
-    "problems.prize_steiner": ["PrizeCollectingSteiner"],
+    "problems.preplanning.bin_packing": ["PreplanBinPacking"],
+    "problems.steiner.cheap_path": ["CheapPath"],
+    "problems.maybecast.dependent": ["DependentMaybecast"],
+    "problems.facility.location": ["FacilityLocation"],
+    "problems.facility.gathering": ["Gathering"],
+    "problems.facility.group": ["GroupFacilityLocation"],
+    "problems.maybecast.information_network": ["InformationNetwork"],
+    "problems.maybecast.independent": ["Maybecast"],
+    "problems.steiner.multistage": ["MultistageSteiner", "Outcome"],
+    "problems.steiner.network_design": ["StochasticNetworkDesign"],
+    "problems.facility.penalty": ["PenaltyFacilityLocation"],
+    "problems.steiner.predesign": ["SteinerPredesign"],
+    "problems.preplanning.flow": ["PreplanFlow"],
+    "problems.preplanning.vertex_cover": ["IndependentCover", "PreplanVertexCover"],
+    "problems.submodular.prize_steiner": ["PrizeCollectingSteiner"],
     "problems.river": ["Action", "Barrier", "BarrierRemoval"],
     "problems.routing": ["BudgetTree", "DiscountedTSP", "Orienteering", "QuotaPath"],
-    "problems.set_functions": [
+    "problems.submodular.set_functions": [
         "Additive",
         "AnyActive",
         "ConcaveOfWeight",
@@ -134,9 +140,9 @@ _EXPORTS = {
         "PairwiseReward",
         "SetFunction",
     ],
-    "problems.steiner": ["Steiner"],
-    "problems.stochastic_steiner": ["Scenario", "StochasticSteiner"],
-    "problems.submodular_cover": ["SubmodularSetCover", "SubmodularVertexCover"],
+    "problems.steiner.tree": ["Steiner"],
+    "problems.steiner.stochastic": ["Scenario", "StochasticSteiner"],
+    "problems.submodular.cover": ["SubmodularSetCover", "SubmodularVertexCover"],
     "reading": ["generate", "read"],
     "saved_plans": ["read_plan"],
     "solving": ["solve"],

@@ -12,7 +12,7 @@ from stochnet.core.problem import Problem
 from stochnet.core.registry import Method
 from stochnet.core.result import OPTIMALITY_GAP, Relaxation, Result, Status, relative_gap
 from stochnet.core.run import Run, check_seed, check_time_limit
-from stochnet.core.watchdog import OutOfTime, stems_from
+from stochnet.core.stopping import ALARM, OutOfTime, enforcing, stems_from
 from stochnet.curve import Curve
 from stochnet.progress import showing_progress
 from stochnet.reading import take_keywords
@@ -74,9 +74,11 @@ def attempt(method: Method, run: Run, options: dict[str, Any]) -> Result:
     """Run one method, and turn whatever it handed in into a result."""
     problem, infeasible = run.problem, False
     run.notes += problem.reading_notes
-    with showing_progress(method.name, run):
+    is_ours = registry.is_built_in(method.function)  # a user's method decides when it stops
+    with showing_progress(method.name, run), ALARM.hearing_ctrl_c(run.interrupt):
         try:
-            _carry_out(method, run, options)
+            with enforcing(run if is_ours else None):
+                _carry_out(method, run, options)
         except InfeasibleError as error:
             infeasible = True
             run.note(str(error))

@@ -3,7 +3,7 @@
 import numpy as np
 
 import stochnet as sn
-from stochnet.instances import information_network
+from stochnet.instances.maybecast import information_network
 from stochnet.instances.random_graphs import road_network
 
 

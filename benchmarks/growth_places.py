@@ -3,8 +3,8 @@
 import numpy as np
 
 import stochnet as sn
-from stochnet.instances.facility_location import random_sites
-from stochnet.instances.group_facility import random_instance
+from stochnet.instances.facility.group import random_instance
+from stochnet.instances.facility.location import random_sites
 
 
 def routes(kind, nodes):

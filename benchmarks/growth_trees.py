@@ -3,8 +3,8 @@
 import numpy as np
 
 import stochnet as sn
-from stochnet.instances import cheap_path
 from stochnet.instances.random_graphs import road_network
+from stochnet.instances.steiner import cheap_path
 
 
 def _roads(nodes):

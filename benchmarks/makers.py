@@ -9,8 +9,11 @@ import networkx as nx
 import numpy as np
 
 import stochnet as sn
-from stochnet.instances import dependent_maybecast, group_facility, maybecast, predesign
+from stochnet.instances.facility import group as group_facility
+from stochnet.instances.maybecast import dependent as dependent_maybecast
+from stochnet.instances.maybecast import independent as maybecast
 from stochnet.instances.river.generator import watershed
+from stochnet.instances.steiner import predesign
 
 DATA = Path(__file__).resolve().parent / os.environ.get("STOCHNET_DATA", "../../shared/data")
 """As in the suites, a relative path starts from this folder."""

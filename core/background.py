@@ -8,7 +8,7 @@ import numpy as np
 
 from stochnet.core.arrays import Mask
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 
 T = TypeVar("T")
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from stochnet.core import registry
 from stochnet.core.errors import InputError, SolverError, unknown_name
 from stochnet.core.problem import Problem
+from stochnet.core.stopping import OutOfTime
 
 F = TypeVar("F", bound=Callable[..., "Recourse"])
 
@@ -41,8 +42,6 @@ def recourse_rule(problem_type: type[Problem]) -> Callable[[F], F]:
 
 def find_recourse(run: Any, plan: Any, scenario: Any, **options: Any) -> Recourse:
     """Apply the rule of the run's kind."""
-    from stochnet.core.watchdog import OutOfTime  # it needs Run, which needs this module
-
     problem = run.problem
     registry.load_family(type(problem))
     rule = next((_rules[t] for t in type(problem).__mro__ if t in _rules), None)
@@ -52,6 +51,7 @@ def find_recourse(run: Any, plan: Any, scenario: Any, **options: Any) -> Recours
     for name in options.keys() - known:
         raise unknown_name("option", name, known)
     try:
-        return rule(problem, run, plan, scenario, **options)
+        with run.enforced():
+            return rule(problem, run, plan, scenario, **options)
     except OutOfTime:
         raise SolverError(f"no recourse was found within {run.time_limit:.3g} s") from None

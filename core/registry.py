@@ -1,14 +1,15 @@
 """Kinds and their methods.
 
-A built-in kind lives in ``problems/<family>``. Its models, algorithms and baselines carry the
-same family name in their own folders, and register themselves when first needed.
+A built-in kind lives in ``problems/<family>/<kind>``. Its models, algorithms and baselines have the
+same path in their own layers, and register themselves when first needed. Where a family's kinds
+share them all, the family's own package registers them.
 """
 
 from __future__ import annotations
 
 import importlib.util
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from stochnet.core.problem import Problem
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+FAMILIES = ("steiner", "preplanning", "maybecast", "facility", "submodular", "routing", "river")
 
 
 @dataclass(frozen=True)
@@ -111,14 +114,25 @@ def all_methods() -> list[tuple[type, Method]]:
     return [(problem_type, one) for problem_type, own in so_far for one in own.copy().values()]
 
 
+def homes(problem_type: type) -> Iterator[str]:
+    """Yield ``family`` and ``family.kind`` for each built-in class that the type derives from."""
+    for ancestor in problem_type.__mro__:
+        package, layer, *path = [*ancestor.__module__.split("."), ""]
+        if (package, layer) == ("stochnet", "problems") and path[0] in FAMILIES:
+            yield from (path[0], ".".join(path[:2]))
+
+
 def load_family(problem_type: type[Problem]) -> None:
     """Import the models, algorithms and baselines of a built-in kind."""
-    for ancestor in problem_type.__mro__:
-        if ancestor.__module__.startswith("stochnet.problems."):
-            family = ancestor.__module__.split(".")[2]
-            for layer in ("models", "algorithms", "baselines"):
-                if importlib.util.find_spec(f"stochnet.{layer}.{family}"):
-                    load(f"stochnet.{layer}.{family}")
+    for home in homes(problem_type):
+        for layer in ("models", "algorithms", "baselines"):
+            if _exists(name := f"stochnet.{layer}.{home}"):
+                load(name)
+
+
+def _exists(module: str) -> bool:
+    parent = load(module.rpartition(".")[0])
+    return hasattr(parent, "__path__") and importlib.util.find_spec(module) is not None
 
 
 def import_layer(layer: str) -> None:
@@ -126,6 +140,8 @@ def import_layer(layer: str) -> None:
     package = load(f"stochnet.{layer}")
     for module in pkgutil.iter_modules(package.__path__):
         load(f"{package.__name__}.{module.name}")
+        if module.name in FAMILIES:
+            import_layer(f"{layer}.{module.name}")
 
 
 def is_built_in(definition: Any) -> bool:

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 import sys
-import threading
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from stochnet.core.arrays import Mask
 from stochnet.core.clock import CLOCK
 from stochnet.core.errors import InputError, PlanError
 from stochnet.core.limits import Bicriterion
 from stochnet.core.problem import Problem
 from stochnet.core.result import OPTIMALITY_GAP, Relaxation, relative_gap
+from stochnet.core.stopping import ALARM, GRACE_SECONDS, OutOfTime, enforced_deadline, enforcing
 
 
 class Run:
@@ -68,7 +71,7 @@ class Run:
 
         self._sign = 1.0 if problem.sense == "min" else -1.0
         self._started = CLOCK.now()
-        self._interrupt = threading.Event()
+        self._interrupted_at = [math.inf]  # one list for a run and its subruns
 
     @property
     def elapsed(self) -> float:
@@ -85,18 +88,48 @@ class Run:
 
     @property
     def interrupted(self) -> bool:
-        return self._interrupt.is_set()
+        return self._interrupted_at[0] < math.inf
+
+    @property
+    def overrun(self) -> float:
+        """The seconds since the limit or Ctrl-C; negative before."""
+        return CLOCK.now() - min(self._started + self.time_limit, self._interrupted_at[0])
+
+    def check(self) -> None:
+        """End the method here if time is up. What it has handed in is kept."""
+        if self.expired:
+            raise OutOfTime
+
+    @cached_property
+    def stop(self) -> Mask:
+        """`expired` for kernels, which poll ``stop[0]``. Another thread sets it."""
+        flag = np.array([self.expired])
+        ALARM.watch(self, flag)
+        return flag
+
+    def enforced(self, grace: float = 0.0) -> AbstractContextManager[None]:
+        """Within the block, `checkpoint` checks this run, and allows it `grace` more seconds.
+
+        A built-in method's own run is always enforced.
+        """
+        return enforcing(self, grace)
 
     @property
     def proved(self) -> bool:
         """Whether the best plan meets the best bound. A sampled value proves nothing."""
-        gap = relative_gap(self.value, self.bound)
-        return self.stderr is None and gap is not None and gap <= OPTIMALITY_GAP
+        return self.stderr is None and self.is_within(0.0)
+
+    def is_within(self, gap: float) -> bool:
+        """Whether the best value, with two standard errors if sampled, is that near the bound."""
+        if self.value is None or self.bound is None or (self.stderr is not None and not gap):
+            return False
+        value = self.value + self._sign * 2 * (self.stderr or 0.0)
+        return (relative_gap(value, self.bound) or 0.0) <= max(gap, OPTIMALITY_GAP)
 
     @property
     def finished(self) -> bool:
-        """Whether to stop: time is up, or the best plan is proved optimal."""
-        return self.expired or self.proved
+        """Whether to stop: time is up, or the best plan is proved optimal or within `gap`."""
+        return self.expired or self.is_within(self.gap)
 
     def offer(self, plan: Any) -> float:
         """Check `plan`, keep it if it is the best so far, and return its value.
@@ -104,7 +137,9 @@ class Run:
         Where values are sampled, choose among plans on samples of your own, and offer few.
         """
         plan = self.problem.as_plan(plan)
-        value, stderr, samples = self.problem.estimate(plan)
+        deadline, grace = enforced_deadline()  # a first plan is worth any wait
+        with enforcing(None if self.plan is None else deadline, max(grace, GRACE_SECONDS)):
+            value, stderr, samples = self.problem.estimate(plan)
         if self.value is None or self._sign * value < self._sign * self.value:
             self.plan, self.value = plan, value
             if samples or self.samples:
@@ -152,12 +187,16 @@ class Run:
 
     def interrupt(self) -> None:
         """Stop this run, and the runs that it shares a clock with."""
-        self._interrupt.set()
+        self._interrupted_at[0] = min(self._interrupted_at[0], CLOCK.now())
 
     def subrun(self, problem: Problem, seconds: float = math.inf) -> Run:
         """Start a run on a subproblem, which ends no later than this one."""
         run = Run(problem, min(seconds, self.remaining), self.seed, self.solver)
-        run.solver_options, run.log, run._interrupt = self.solver_options, self.log, self._interrupt
+        run.solver_options, run.log, run._interrupted_at = (
+            self.solver_options,
+            self.log,
+            self._interrupted_at,
+        )
         return run
 
 

@@ -6,20 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from stochnet.core.run import Run
+from stochnet.core.stopping import OutOfTime, stems_from
 
 _POLL_SECONDS = 0.05
 _REPEAT_SECONDS = 0.5
 """Python drops an exception that lands in a finaliser, so it may have to be sent again."""
-
-
-class OutOfTime(BaseException):
-    """Ends a run at its time limit. Like KeyboardInterrupt, it passes ``except Exception``."""
-
-
-def stems_from(error: BaseException | None, cause: type[BaseException]) -> bool:
-    while error is not None and not isinstance(error, cause):
-        error = error.__cause__
-    return error is not None
 
 
 @contextmanager

@@ -13,7 +13,8 @@ from stochnet.core.errors import InfeasibleError, InputError, PlanError, Unsuite
 from stochnet.core.problem import Problem
 from stochnet.core.result import OPTIMALITY_GAP, Relaxation
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime, watchdog
+from stochnet.core.stopping import OutOfTime
+from stochnet.core.watchdog import watchdog
 from stochnet.models.formulation import (
     Formulation,
     add_formulation,

@@ -9,7 +9,7 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError, PlanError, UnsuitedError
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 from stochnet.models.formulation import Split, find_formulation
 from stochnet.models.solver import Solver
 

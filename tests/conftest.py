@@ -1,6 +1,5 @@
 import gc
 import os
-import re
 import signal
 
 import pytest
@@ -8,22 +7,13 @@ from xdist.scheduler import LoadFileScheduling
 
 from stochnet import plugins
 from stochnet.core import registry
-
-FAMILIES = [
-    "steiner|design|risk_bounds|sample_augment|light_trees|tree_embedding",
-    "routing",
-    "maybecast|information_network|cheap_path",
-    "facility|gathering",
-    "river",
-    "cover|set_function",
-]
-"""Patterns for the names of test files that need the same kernels."""
+from stochnet.core.registry import FAMILIES
 
 
 def family(test_id):
-    """The place of the test's family in FAMILIES. Files of no family come last."""
-    path = test_id.partition("::")[0]
-    return next((i for i, names in enumerate(FAMILIES) if re.search(names, path)), len(FAMILIES))
+    """The place of the test's folder in FAMILIES. Files of no family come last."""
+    folders = test_id.partition("::")[0].split("/")
+    return next((i for i, name in enumerate(FAMILIES) if name in folders), len(FAMILIES))
 
 
 class ByFamily(LoadFileScheduling):

@@ -115,10 +115,9 @@ def formulations(problem_type):
 
 def documented(kind):
     """Return the text of the kind's page, with that of the pages which it shares."""
-    own = "river-methods.md" if kind == "barrier-removal" else f"kinds/{kind}.md"
-    text = (ROOT / "docs" / own).read_text(encoding="utf-8")
-    shared = ["kinds.md", *(["routing.md"] if "routing.md" in text else [])]
-    return "".join([text, *((ROOT / "docs" / x).read_text(encoding="utf-8") for x in shared)])
+    (page,) = (ROOT / "docs/kinds").glob(f"*/{kind}.md")
+    pages = [page, ROOT / "docs/kinds.md", *page.parent.glob("README.md")]
+    return "".join(one.read_text(encoding="utf-8") for one in pages)
 
 
 def instances():

@@ -1,5 +1,1 @@
-"""Algorithms for maybecast."""
-
-from stochnet.algorithms.maybecast import auto, gathering, subsets
-
-__all__ = ["auto", "gathering", "subsets"]
+"""Kinds in which each client fixes a path to the root: the algorithms."""

@@ -8,7 +8,7 @@ from stochnet.algorithms.river.search import Search
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 from stochnet.models.methods import mip
 from stochnet.problems.river import BarrierRemoval
 

@@ -13,7 +13,8 @@ from stochnet.algorithms.routing.search.tournament import records
 from stochnet.core.errors import PlanError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime, watchdog
+from stochnet.core.stopping import OutOfTime
+from stochnet.core.watchdog import watchdog
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 
 _FIRST_PROOF_SHARE = 0.15

@@ -1,5 +1,1 @@
-"""Algorithms for the Steiner tree problem. Importing them registers their methods."""
-
-from stochnet.algorithms.steiner import auto, primal_dual
-
-__all__ = ["auto", "primal_dual"]
+"""Steiner trees, with and without uncertainty: the algorithms."""

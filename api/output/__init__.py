@@ -58,11 +58,9 @@ class Outputs:
 
 
 def outputs(kind: str) -> Outputs:
-    for ancestor in registry.kinds().get(kind, object).__mro__:
-        if ancestor.__module__.startswith("stochnet.problems."):
-            name = f"{__name__}.{ancestor.__module__.split('.')[2]}"
-            if importlib.util.find_spec(name):
-                return load(name).OUTPUTS
+    for home in registry.homes(registry.kinds().get(kind, object)):
+        if "." not in home and importlib.util.find_spec(name := f"{__name__}.{home}"):
+            return load(name).OUTPUTS
     purchases = load("stochnet.output.purchases")
     buys_edges = registry.kinds().get(kind) in purchases.KINDS
     return purchases.OUTPUTS if buys_edges else Outputs()

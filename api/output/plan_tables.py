@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochnet.display import readable
-from stochnet.problems.bin_packing import PreplanBinPacking
-from stochnet.problems.client_paths import ClientPaths
-from stochnet.problems.multistage_steiner import MultistageSteiner
+from stochnet.problems.facility.sites import Sites
+from stochnet.problems.maybecast.client_paths import ClientPaths
 from stochnet.problems.network import Network
-from stochnet.problems.preplan_flow import PreplanFlow
+from stochnet.problems.preplanning.bin_packing import PreplanBinPacking
+from stochnet.problems.preplanning.flow import PreplanFlow
 from stochnet.problems.routing.routes import RoutingProblem
-from stochnet.problems.sites import Sites
-from stochnet.problems.submodular_cover.cover import CoverPlan
+from stochnet.problems.steiner.multistage import MultistageSteiner
+from stochnet.problems.submodular.cover.cover import CoverPlan
 
 _MOST_IN_A_CELL = 500
 

@@ -22,17 +22,17 @@ from stochnet.instances.network_files.options import Options
 from stochnet.instances.network_files.scenarios import read_pairs, read_scenarios
 from stochnet.instances.network_files.sheets import Sheets
 from stochnet.instances.tables import warn
-from stochnet.problems.cheap_path import CheapPath
-from stochnet.problems.maybecast import Maybecast
+from stochnet.problems.maybecast.independent import Maybecast
 from stochnet.problems.network import Network
-from stochnet.problems.network_design import StochasticNetworkDesign
 from stochnet.problems.positions import placed
-from stochnet.problems.predesign import SteinerPredesign
-from stochnet.problems.prize_steiner import PrizeCollectingSteiner
 from stochnet.problems.routing import Orienteering
 from stochnet.problems.routing.places import Places
-from stochnet.problems.steiner import Steiner
-from stochnet.problems.stochastic_steiner import Scenario, StochasticSteiner
+from stochnet.problems.steiner.cheap_path import CheapPath
+from stochnet.problems.steiner.network_design import StochasticNetworkDesign
+from stochnet.problems.steiner.predesign import SteinerPredesign
+from stochnet.problems.steiner.stochastic import Scenario, StochasticSteiner
+from stochnet.problems.steiner.tree import Steiner
+from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner
 
 _NODE_FIGURES = ("x", "probability", "prize")
 _NEEDS = {

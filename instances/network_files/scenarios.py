@@ -14,7 +14,7 @@ from stochnet.instances.tables.headings import bare, is_for_remarks, is_unnamed,
 from stochnet.instances.tables.summaries import SUMMARY, is_summary_label
 from stochnet.instances.tables.ticks import tick
 from stochnet.problems import checks
-from stochnet.problems.stochastic_steiner import Scenario
+from stochnet.problems.steiner.stochastic import Scenario
 
 _TEXTS = ("scenario", "costs")
 _FIGURES = ("probability", "inflation", "unit_inflation", "budget")

@@ -23,7 +23,8 @@ from pyomo.common.tee import capture_output
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError, SolverError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime, watchdog
+from stochnet.core.stopping import OutOfTime
+from stochnet.core.watchdog import watchdog
 from stochnet.models.solver.backend import Answer, Backend
 from stochnet.models.solver.program import Program
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import SolverError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 
 _Status = highspy.HighsModelStatus
 _SLICE_SECONDS = 0.5

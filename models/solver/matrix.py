@@ -74,8 +74,10 @@ class Matrix:
         entries = whole.entries[:, free]
         rows, held = np.diff(entries.indptr) > 0, whole.entries @ np.where(free, 0.0, x)
         sides = (whole.row_lower - held)[rows], (whole.row_upper - held)[rows]
-        columns = whole.lower[free], whole.upper[free], whole.is_integer[free]
-        part.program = Program(whole.cost[free], 0.0, entries[rows], *sides, *columns)
+        lower, upper, is_integer = whole.lower[free], whole.upper[free], whole.is_integer[free]
+        part.program = Program(
+            whole.cost[free], 0.0, entries[rows], sides[0], sides[1], lower, upper, is_integer
+        )
         part.variables = list(itertools.compress(self.variables, free))
         part.constraints = list(itertools.compress(self.constraints, rows))
         part._column = {id(v): j for j, v in enumerate(part.variables)}

@@ -143,7 +143,9 @@ class Scaling:
             sizes = (
                 np.max([self._sizes_and_violations(x) for x in points], axis=(0, 1)) / self._unit
             )
-            self._row_sizes = {i: sizes[i] for i in np.flatnonzero(self._guessed & (sizes > 0))}
+            self._row_sizes = {
+                int(i): sizes[i] for i in np.flatnonzero(self._guessed & (sizes > 0))
+            }
         self._limit_columns(bound)
         self._scale_constraints()
         program = self._unscaled

@@ -15,7 +15,8 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
 from stochnet.core.result import OPTIMALITY_GAP
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime, watchdog
+from stochnet.core.stopping import OutOfTime
+from stochnet.core.watchdog import watchdog
 from stochnet.models.solver.backend import Answer, Backend, Progress
 from stochnet.models.solver.highs import Highs
 from stochnet.models.solver.matrix import Matrix

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.sample_average import report_statistical_bound
+from stochnet.algorithms.engine.sample_average import report_statistical_bound
 from stochnet.core.run import Run
 from stochnet.core.sampling import Independent, evaluation_rng
 

@@ -10,7 +10,8 @@ import pytest
 import stochnet as sn
 from stochnet.core import compiled  # noqa: F401 - mends numba
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime, stems_from, watchdog
+from stochnet.core.stopping import OutOfTime, stems_from
+from stochnet.core.watchdog import watchdog
 
 
 @pytest.mark.parametrize(("cause", "seen"), [(OutOfTime, OutOfTime), (ValueError, SystemError)])

@@ -10,8 +10,8 @@ import networkx as nx
 import pytest
 
 import stochnet as sn
-from stochnet.problems.dependent_maybecast import MOST_LEVELS
-from stochnet.problems.multistage_steiner.outcomes import MOST_STAGES
+from stochnet.problems.maybecast.dependent import MOST_LEVELS
+from stochnet.problems.steiner.multistage.outcomes import MOST_STAGES
 from support.samples import BARRIERS, GRAPHML, JSON, RESULTS, SAMPLES, SUITE
 
 ENTITIES = "".join(f'<!ENTITY a{i} "{f"&a{i - 1};" * 10}">' for i in range(1, 10))

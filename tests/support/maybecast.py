@@ -6,7 +6,7 @@ import random
 
 import networkx as nx
 
-from stochnet.problems.maybecast import Maybecast
+from stochnet.problems.maybecast.independent import Maybecast
 
 
 def case(seed, n_nodes=6, n_edges=8, n_clients=4, chances=(0, 0.05, 0.3, 0.3, 0.6, 0.6, 1)):

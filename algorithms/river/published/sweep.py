@@ -8,7 +8,7 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 from stochnet.models.river.repairs import extra_prices, usable_options
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
 

@@ -7,7 +7,7 @@ from stochnet.algorithms.routing.exact.branch_and_cut import BranchAndCut
 from stochnet.algorithms.routing.exact.short_routes import pack_routes
 from stochnet.algorithms.routing.exact.subsets import most_stops, subset_dp
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP
 

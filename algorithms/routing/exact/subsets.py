@@ -10,7 +10,7 @@ from stochnet.core.compiled import kernel
 from stochnet.core.errors import InfeasibleError, TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 

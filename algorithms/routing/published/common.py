@@ -8,7 +8,7 @@ from stochnet.algorithms.overtime import overtime
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 from stochnet.models.routing.reach import depots, stops_in_reach
 from stochnet.problems.routing import BudgetTree, RoutingProblem
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.prize_steiner.moats import grow, prune
+from stochnet.algorithms.submodular.prize_steiner.moats import grow, prune
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph, build_graph

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from stochnet.algorithms.routing.published.k_tree import Trees, grafts, k_trees
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.run import Run
-from stochnet.core.watchdog import OutOfTime
+from stochnet.core.stopping import OutOfTime
 
 MIN_COST_FACTOR = 3.5
 """docs/routing.md has the argument."""

@@ -4,10 +4,10 @@ from collections.abc import Generator
 
 import numpy as np
 
-from stochnet.algorithms.prize_steiner.moats import grow_moats
-from stochnet.algorithms.prize_steiner.trees import Prizes
 from stochnet.algorithms.routing.search.sequence import nearest
 from stochnet.algorithms.routing.search.tree_moves import Ground, Tree, anneal
+from stochnet.algorithms.submodular.prize_steiner.moats import grow_moats
+from stochnet.algorithms.submodular.prize_steiner.trees import Prizes
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import build_graph
 from stochnet.problems.routing import BudgetTree, TreePlan

@@ -8,7 +8,7 @@ from stochnet.core.arrays import Floats, Ints
 from stochnet.output.pictures.maps import add_legend
 from stochnet.output.pictures.view import View, drawer
 from stochnet.output.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, chart, new_figure
-from stochnet.problems.bin_packing import BinPackingPlan, PreplanBinPacking
+from stochnet.problems.preplanning.bin_packing import BinPackingPlan, PreplanBinPacking
 
 
 @drawer(PreplanBinPacking, variables=("first_stage",), options=())

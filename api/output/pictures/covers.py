@@ -20,8 +20,8 @@ from stochnet.output.pictures.maps import (
 from stochnet.output.pictures.view import LP_TITLE, TRACE, View, dense, drawer
 from stochnet.output.plan_tables import cover_cost
 from stochnet.output.style import BLUE, GREY, ORANGE, RED, SKY, chart, new_figure
-from stochnet.problems.preplan_vertex_cover import IndependentCover
-from stochnet.problems.submodular_cover import SubmodularSetCover, SubmodularVertexCover
+from stochnet.problems.preplanning.vertex_cover import IndependentCover
+from stochnet.problems.submodular.cover import SubmodularSetCover, SubmodularVertexCover
 
 
 @drawer(IndependentCover, variables=("first_stage",))

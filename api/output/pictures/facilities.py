@@ -13,10 +13,10 @@ from stochnet.output.pictures.layout import two_sided_layout
 from stochnet.output.pictures.maps import Panel, add_legend, beside, draw_maps
 from stochnet.output.pictures.view import LP_TITLE, TRACE, View, dense, drawer
 from stochnet.output.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, chart, new_figure
-from stochnet.problems.facility_location import FacilityLocation
-from stochnet.problems.gathering import Gathering
+from stochnet.problems.facility.gathering import Gathering
+from stochnet.problems.facility.location import FacilityLocation
+from stochnet.problems.facility.penalty import PenaltyFacilityLocation
 from stochnet.problems.network import Network
-from stochnet.problems.penalty_facility import PenaltyFacilityLocation
 
 _LARGEST_ERROR = 0.12  # of fitted distances; a worse map would mislead
 _OPEN = Style("open facility", RED, "s", 1.3, named=True)

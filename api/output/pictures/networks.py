@@ -20,12 +20,12 @@ from stochnet.output.pictures.maps import (
 )
 from stochnet.output.pictures.view import View, dense, drawer
 from stochnet.output.style import BLACK, BLUE, GREY, PINK, RED
-from stochnet.problems.cheap_path import CheapPath
-from stochnet.problems.client_paths import ClientPaths
-from stochnet.problems.group_facility import GroupFacilityLocation
-from stochnet.problems.predesign import SteinerPredesign
-from stochnet.problems.prize_steiner import PrizeCollectingSteiner
-from stochnet.problems.steiner import Steiner
+from stochnet.problems.facility.group import GroupFacilityLocation
+from stochnet.problems.maybecast.client_paths import ClientPaths
+from stochnet.problems.steiner.cheap_path import CheapPath
+from stochnet.problems.steiner.predesign import SteinerPredesign
+from stochnet.problems.steiner.tree import Steiner
+from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner
 
 _MOST_NODES_IN_A_SMALL_PANEL = 1000
 _TREE = Style("edge bought", BLUE)

@@ -21,12 +21,12 @@ from stochnet.output.pictures.maps import (
 from stochnet.output.pictures.networks import root_of
 from stochnet.output.pictures.view import View, dense, drawer, percent
 from stochnet.output.style import BLACK, GREEN, GREY, ORANGE, PINK, RED, SKY
-from stochnet.problems.multistage_steiner import MultistageSteiner
-from stochnet.problems.multistage_steiner.outcomes import walk
-from stochnet.problems.network_design import StochasticNetworkDesign
-from stochnet.problems.preplan_flow import PreplanFlow
-from stochnet.problems.preplan_vertex_cover import PreplanVertexCover
-from stochnet.problems.stochastic_steiner import StochasticSteiner
+from stochnet.problems.preplanning.flow import PreplanFlow
+from stochnet.problems.preplanning.vertex_cover import PreplanVertexCover
+from stochnet.problems.steiner.multistage import MultistageSteiner
+from stochnet.problems.steiner.multistage.outcomes import walk
+from stochnet.problems.steiner.network_design import StochasticNetworkDesign
+from stochnet.problems.steiner.stochastic import StochasticSteiner
 
 _TWO_STAGES: dict[str, Any] = {
     "variables": ("first_stage", "recourse"),

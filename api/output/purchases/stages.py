@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from stochnet.core.arrays import Floats
 from stochnet.output import sheets
-from stochnet.problems.cheap_path import CheapPath
-from stochnet.problems.multistage_steiner import MultistageSteiner
-from stochnet.problems.network_design import StochasticNetworkDesign
-from stochnet.problems.predesign import SteinerPredesign
-from stochnet.problems.prize_steiner import PrizeCollectingSteiner
-from stochnet.problems.steiner import Steiner
-from stochnet.problems.stochastic_steiner import StochasticSteiner
+from stochnet.problems.steiner.cheap_path import CheapPath
+from stochnet.problems.steiner.multistage import MultistageSteiner
+from stochnet.problems.steiner.network_design import StochasticNetworkDesign
+from stochnet.problems.steiner.predesign import SteinerPredesign
+from stochnet.problems.steiner.stochastic import StochasticSteiner
+from stochnet.problems.steiner.tree import Steiner
+from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner
 
 KINDS = (
     Steiner,

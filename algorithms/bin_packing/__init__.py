@@ -1,5 +1,0 @@
-"""Algorithms for bin packing with preplanning."""
-
-from stochnet.algorithms.bin_packing import search, threshold
-
-__all__ = ["search", "threshold"]

@@ -1,5 +1,0 @@
-"""Algorithms for the cheap path problem."""
-
-from stochnet.algorithms.cheap_path import auto, recourse, sampling
-
-__all__ = ["auto", "recourse", "sampling"]

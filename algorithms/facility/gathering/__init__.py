@@ -1,0 +1,4 @@
+"""Algorithms for gathering."""
+
+from stochnet.algorithms.facility.gathering import auto as auto
+from stochnet.algorithms.facility.gathering import bicriterion as bicriterion

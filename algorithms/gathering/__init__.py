@@ -1,4 +1,0 @@
-"""Algorithms for gathering."""
-
-from stochnet.algorithms.gathering import auto as auto
-from stochnet.algorithms.gathering import bicriterion as bicriterion

@@ -1,5 +1,0 @@
-"""Algorithms for group facility location. Importing them registers their methods."""
-
-from stochnet.algorithms.group_facility import auto, primal_dual
-
-__all__ = ["auto", "primal_dual"]

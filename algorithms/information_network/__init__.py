@@ -1,5 +1,0 @@
-"""Algorithms for information networks."""
-
-from stochnet.algorithms.information_network import auto, embedding
-
-__all__ = ["auto", "embedding"]

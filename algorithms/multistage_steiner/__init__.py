@@ -1,5 +1,0 @@
-"""Algorithms for the multi-stage Steiner tree problem. Importing them registers their methods."""
-
-from stochnet.algorithms.multistage_steiner import auto, boosted_sampling, recourse, reduction
-
-__all__ = ["auto", "boosted_sampling", "recourse", "reduction"]

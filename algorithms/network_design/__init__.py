@@ -1,5 +1,0 @@
-"""Algorithms for stochastic network design. Importing them registers their methods."""
-
-from stochnet.algorithms.network_design import auto, lp_rounding, recourse
-
-__all__ = ["auto", "lp_rounding", "recourse"]

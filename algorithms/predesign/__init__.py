@@ -1,5 +1,0 @@
-"""Algorithms for Steiner network predesign. Importing them registers their methods."""
-
-from stochnet.algorithms.predesign import auto, published, second_stage
-
-__all__ = ["auto", "published", "second_stage"]

@@ -1,5 +1,0 @@
-"""Algorithms for vertex cover with preplanning."""
-
-from stochnet.algorithms.preplan_vertex_cover import independent, k_matching, listed, recourse
-
-__all__ = ["independent", "k_matching", "listed", "recourse"]

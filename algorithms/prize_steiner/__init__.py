@@ -1,5 +1,0 @@
-"""Algorithms for prize-collecting Steiner trees. Importing them registers their methods."""
-
-from stochnet.algorithms.prize_steiner import auto, primal_dual
-
-__all__ = ["auto", "primal_dual"]

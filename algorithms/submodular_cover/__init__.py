@@ -1,5 +1,0 @@
-"""Algorithms for set cover and vertex cover with submodular costs."""
-
-from stochnet.algorithms.submodular_cover import auto, published
-
-__all__ = ["auto", "published"]

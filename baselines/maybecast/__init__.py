@@ -1,0 +1,1 @@
+"""Kinds in which each client fixes a path to the root: the baselines."""

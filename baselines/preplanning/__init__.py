@@ -1,0 +1,1 @@
+"""Flows, vertex covers and bin packing with preplanning: the baselines."""

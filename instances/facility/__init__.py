@@ -1,0 +1,1 @@
+"""Facility location: readers and generators."""

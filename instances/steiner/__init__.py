@@ -1,0 +1,1 @@
+"""Steiner trees, with and without uncertainty: readers and generators."""

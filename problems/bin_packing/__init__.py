@@ -1,5 +1,0 @@
-"""Bin packing with preplanning (Minkoff, §3.4)."""
-
-from stochnet.problems.bin_packing.problem import RULES, BinPackingPlan, PreplanBinPacking
-
-__all__ = ["RULES", "BinPackingPlan", "PreplanBinPacking"]

@@ -1,0 +1,133 @@
+"""What the second stage costs: exactly on a tree or for few clients, and else by a fixed policy."""
+
+import numpy as np
+
+from stochnet.core.arrays import Floats, Ints, Mask
+from stochnet.core.compiled import kernel
+from stochnet.core.graphs.arrays import Graph, per_arc
+from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.paths import shortest_paths
+from stochnet.problems.steiner.predesign.problem import SteinerPredesign
+
+_WORK_PER_CALL = 500_000
+
+
+def any_below(parent: Ints, order: Ints, chances: Floats) -> Floats:
+    """Return the chance that each node's subtree is active. `order` has children before parents."""
+    below, above = chances.tolist(), parent.tolist()
+    for node in order.tolist():
+        below[above[node]] += below[node] * (1 - below[above[node]])
+    return np.array(below)
+
+
+def use_on_tree(problem: SteinerPredesign) -> Floats:
+    """Return the chance that each edge is needed, where the root's component is a tree."""
+    graph = problem.network.graph
+    is_root = graph.node_mask([problem.root_number])
+    hops, via = shortest_paths(graph, np.ones(len(graph.head)), is_root)
+    order = np.argsort(-hops)
+    order = order[via[order] >= 0]
+    parent, chances = np.full(graph.n_nodes, -1), np.zeros(graph.n_nodes)
+    parent[order], chances[problem.client_numbers] = (
+        graph.head[via[order] ^ 1],
+        problem.probabilities,
+    )
+    use = np.zeros(graph.n_edges)
+    use[via[order] >> 1] = any_below(parent, order, chances)[order]
+    return use
+
+
+@kernel
+def all_steiner_costs(graph: Graph, price: Floats, root: int, clients: Ints) -> Floats:
+    """Return the cheapest tree's cost for the root and each subset of clients, by its bits.
+
+    This is Dreyfus and Wagner's program: ``best[s, v]`` joins the subset s and the node v.
+    """
+    start, arcs, head = graph
+    n = len(start) - 1
+    best = np.full((1 << len(clients), n), np.inf)
+    for i in range(len(clients)):
+        best[1 << i, clients[i]] = 0.0
+    costs = np.full(len(best), 0.0)
+    heap = new_heap(n)
+    for subset in range(1, len(best)):
+        row = best[subset]
+        part = (subset - 1) & subset
+        while part > subset ^ part:
+            for node in range(n):
+                row[node] = min(row[node], best[part, node] + best[subset ^ part, node])
+            part = (part - 1) & subset
+        for node in range(n):
+            push(heap, row, node)
+        while heap[-1]:
+            node = pop(heap, row)
+            for i in range(start[node], start[node + 1]):
+                reach = row[node] + price[arcs[i] >> 1]
+                if reach < row[head[arcs[i]]]:
+                    row[head[arcs[i]]] = reach
+                    push(heap, row, head[arcs[i]])
+        costs[subset] = row[root]
+    return costs
+
+
+class NearestFirst:
+    """The policy that joins the nearest active client by a shortest path, until none is left.
+
+    It pays at most twice the cheapest recourse. All outcomes share one search from the root, and
+    each then explores only where its own paths shorten the way.
+    """
+
+    def __init__(self, graph: Graph, prices: Floats, root: int, clients: Ints) -> None:
+        distance, via = shortest_paths(graph, per_arc(prices), graph.node_mask([root]))
+        self._setting = (graph, prices, distance, via, np.array(clients))
+        self.distances: Floats = distance[clients]
+        """What each client costs if it alone is active."""
+
+    def serve(self, active: Mask) -> tuple[Floats, Ints]:
+        """Return what each row of `active` costs, and how many rows use each edge."""
+        graph = self._setting[0]
+        costs, uses = np.zeros(len(active)), np.zeros(graph.n_edges, dtype=np.int64)
+        step = 1 + _WORK_PER_CALL // (graph.n_nodes + graph.n_edges)
+        for first in range(0, len(active), step):  # Python sees Ctrl-C only between calls
+            costs[first : first + step], used = _serve(*self._setting, active[first : first + step])
+            uses += used
+        return costs, uses
+
+
+@kernel
+def _serve(
+    graph: Graph, price: Floats, from_root: Floats, first_via: Ints, clients: Ints, active: Mask
+) -> tuple[Floats, Ints]:
+    start, arcs, head = graph
+    n = len(from_root)
+    costs, uses = np.full(len(active), 0.0), np.full(len(price), 0, np.int64)
+    waits_in = np.full(n, -1, np.int64)
+    for row in range(len(active)):
+        distance, via, heap = from_root.copy(), first_via.copy(), new_heap(n)
+        missing, farthest = 0, 0.0
+        for i in range(len(clients)):
+            if active[row, i] and via[clients[i]] >= 0:
+                missing += 1
+                waits_in[clients[i]] = row
+                farthest = max(farthest, distance[clients[i]])
+                push(heap, distance, clients[i])
+        while missing:
+            node = pop(heap, distance)
+            if waits_in[node] == row:
+                while via[node] >= 0:  # a node loses its arc when it joins the tree
+                    arc, via[node] = via[node], -1
+                    costs[row] += price[arc >> 1]
+                    uses[arc >> 1] += 1
+                    missing -= waits_in[node] == row
+                    waits_in[node] = -1
+                    if from_root[node] > 0.0:
+                        distance[node] = 0.0
+                        push(heap, distance, node)
+                    node = head[arc ^ 1]
+                continue
+            for i in range(start[node], start[node + 1]):
+                other, reach = head[arcs[i]], distance[node] + price[arcs[i] >> 1]
+                if reach < distance[other] and reach < farthest:
+                    distance[other], via[other] = reach, arcs[i]
+                    push(heap, distance, other)
+    return costs, uses

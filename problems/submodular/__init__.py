@@ -1,0 +1,1 @@
+"""Submodular covers and prize-collecting Steiner trees: the problems."""
