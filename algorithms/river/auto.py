@@ -6,10 +6,10 @@ import numpy as np
 
 from stochnet.algorithms.river.search import Search
 from stochnet.core.errors import TooLargeError, UnsuitedError
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.models.methods import mip
 from stochnet.problems.river import BarrierRemoval
 
 
@@ -28,8 +28,9 @@ def auto(problem: BarrierRemoval, run: Run) -> None:
         if np.count_nonzero(problem.weights) > 1:
             _species_apart(problem, run)
         if not run.finished:
+            load("stochnet.models.river")
             with suppress(UnsuitedError):
-                mip(problem, run, warm_start=run.plan)
+                load("stochnet.models.methods").mip(problem, run, warm_start=run.plan)
             run.note(f"{error}, so the MIP took over")
 
 

@@ -8,8 +8,8 @@ goes through those by cost, and lowers the target until it is reached.
 from stochnet.algorithms.river.pricing import Bracket
 from stochnet.algorithms.river.program import Found, Priced, Program
 from stochnet.core.run import Run
-from stochnet.models.river.gains import without_useless_repairs
 from stochnet.problems.river import BarrierRemoval
+from stochnet.problems.river.gains import without_useless_repairs
 
 _FIRST_SHARE = 0.8
 _LAST_SHARE = 2e-7

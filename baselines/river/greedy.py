@@ -8,8 +8,8 @@ import numpy as np
 from stochnet.core.arrays import Floats
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.models.river.gains import gains
 from stochnet.problems.river import BarrierRemoval
+from stochnet.problems.river.gains import gains
 
 _NOISE = 1e-14
 

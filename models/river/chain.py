@@ -7,10 +7,10 @@ import pyomo.environ as pyo
 
 from stochnet.models.formulation import pinning
 from stochnet.models.methods import formulation
-from stochnet.models.river.gains import without_useless_repairs
 from stochnet.models.river.links import JUNCTION, Chains
 from stochnet.models.river.repairs import add_repairs, decode, encode, overspending
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
+from stochnet.problems.river.gains import without_useless_repairs
 
 _NEGLIGIBLE = 1e-10
 _LEEWAY = 2e-6

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stochnet.core.arrays import Floats
-from stochnet.models.river.repairs import extra_prices, usable_options
 from stochnet.problems.river import BarrierRemoval
+from stochnet.problems.river.spending import extra_prices, usable_options
 
 JUNCTION = -1
 """The one option of a link that only adds up other links."""

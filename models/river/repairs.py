@@ -7,23 +7,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from stochnet.core.arrays import Floats, Mask
+from stochnet.core.arrays import Floats
 from stochnet.models.formulation import current_values, linear_sum
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
+from stochnet.problems.river.spending import usable_options
 
 _WHOLE = 1e-4
-
-
-def extra_prices(problem: BarrierRemoval) -> tuple[Floats, float]:
-    """Return each option's price beyond what is forced, and the budget that is left for that."""
-    least = problem.price[problem.cheapest_choice()]
-    return problem.price - least[problem.river.barrier_of], problem.spendable - math.fsum(least)
-
-
-def usable_options(problem: BarrierRemoval) -> Mask:
-    """Return the options that some plan within the budget takes."""
-    extra, left = extra_prices(problem)
-    return problem.allowed & (extra <= max(left, 0.0))
 
 
 def add_repairs(m: Any, problem: BarrierRemoval) -> list[Any]:

@@ -11,9 +11,10 @@ import pyomo.environ as pyo
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import TooLargeError
 from stochnet.models.formulation import Formulation
-from stochnet.models.river.gains import without_useless_repairs
-from stochnet.models.river.repairs import add_repairs, decode, encode, overspending, usable_options
+from stochnet.models.river.repairs import add_repairs, decode, encode, overspending
 from stochnet.problems.river import BarrierRemoval
+from stochnet.problems.river.gains import without_useless_repairs
+from stochnet.problems.river.spending import usable_options
 
 MOST_JOURNEYS = 250_000
 """Over all samples. With more, a solver finds hardly any plan in minutes."""

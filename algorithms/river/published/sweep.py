@@ -9,8 +9,8 @@ from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.models.river.repairs import extra_prices, usable_options
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
+from stochnet.problems.river.spending import extra_prices, usable_options
 
 T = TypeVar("T")
 

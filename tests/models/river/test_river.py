@@ -9,7 +9,7 @@ from pyomo.core.expr import identify_variables
 
 import stochnet as sn
 from stochnet import Action, Barrier
-from stochnet.models.river.gains import gains
+from stochnet.problems.river.gains import gains
 from support import rivers
 
 objectives = pytest.mark.parametrize("objective", ["upstream", "connectivity"])

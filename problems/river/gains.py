@@ -4,7 +4,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.compiled import kernel
-from stochnet.problems.river import BarrierPlan, BarrierRemoval
+from stochnet.problems.river.barrier_removal import BarrierPlan, BarrierRemoval
 
 
 def gains(problem: BarrierRemoval, choice: Ints) -> Floats:
