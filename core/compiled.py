@@ -43,6 +43,11 @@ def in_place(function: F) -> F:
     return _for_kernels(function, _nrt=False)
 
 
+def inlined(function: F) -> F:
+    """An `in_place` step of an inner loop, which is copied into its callers to spare the call."""
+    return _for_kernels(function, _nrt=False, forceinline=True)
+
+
 def _for_kernels(function: F, **options: Any) -> F:
     lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     OPTIONS[function] = lean | options

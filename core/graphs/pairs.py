@@ -7,7 +7,7 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import clear, label, new_search, pop_nearest, relax
 from stochnet.core.graphs.paths import shortest_paths
 
 _WORK_PER_CALL = 2_000_000
@@ -76,18 +76,14 @@ def _route(
     load: Floats,
 ) -> None:
     start, arcs, head = graph
-    n = len(to_hub)
-    distance = np.full(n, np.inf)
-    via = np.full(n, -1, np.int64)
-    seen = np.full(n, -1, np.int64)
-    heap = new_heap(n)
+    search = new_search(len(to_hub))
+    distance, via = search.distance, search.via
     for k in range(len(pairs)):
         source, target = pairs[k, 0], pairs[k, 1]
         best = to_hub[source] + to_hub[target]
-        distance[source], via[source], seen[0], count = 0.0, -1, source, 1
-        push(heap, distance, source)
-        while heap[-1]:
-            node = pop(heap, distance)
+        label(search, source)
+        while search.heap[-1]:
+            node = pop_nearest(search)
             here = distance[node]
             if node == target:
                 best = min(best, here)
@@ -97,12 +93,8 @@ def _route(
             for i in range(start[node], start[node + 1]):
                 arc = arcs[i]
                 other, reach = head[arc], here + arc_cost[arc]
-                if reach < distance[other] and reach < to_hub[source] + to_hub[other]:
-                    if distance[other] == np.inf:
-                        seen[count] = other
-                        count += 1
-                    distance[other], via[other] = reach, arc
-                    push(heap, distance, other)
+                if reach < to_hub[source] + to_hub[other]:
+                    relax(search, other, reach, arc)
         length[k] = best
         if best < np.inf and distance[target] == best:
             while via[target] >= 0:
@@ -110,8 +102,7 @@ def _route(
                 target = head[via[target] ^ 1]
         elif best < np.inf:
             _add_tree_path(head, hub_via, source, target, weight[k], via, load)
-        for i in range(count):
-            distance[seen[i]] = np.inf
+        clear(search)
 
 
 @subroutine

@@ -4,34 +4,22 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.arrays import Graph
+from stochnet.core.graphs.dijkstra import label, new_search, settle_all
 
 
 @kernel
-def shortest_paths(graph: Graph, arc_cost: Floats, is_source: Mask) -> tuple[Floats, Ints]:
+def shortest_paths(graph: Graph, cost: Floats, is_source: Mask) -> tuple[Floats, Ints]:
     """Return each node's distance from the nearest source, and the arc that leads into it.
 
-    The arc is −1 at sources and at nodes out of reach. Arcs of infinite cost are never used.
+    The arc is −1 at sources and at nodes out of reach. `cost` is by arc or by edge.
     """
-    start, arcs, head = graph
-    n = len(is_source)
-    distance = np.full(n, np.inf)
-    via = np.full(n, -1, np.int64)
-    heap = new_heap(n)
-    for node in range(n):
+    search = new_search(len(is_source))
+    for node in range(len(is_source)):
         if is_source[node]:
-            distance[node] = 0.0
-            push(heap, distance, node)
-    while heap[-1]:
-        node = pop(heap, distance)
-        for i in range(start[node], start[node + 1]):
-            arc = arcs[i]
-            if distance[node] + arc_cost[arc] < distance[head[arc]]:
-                distance[head[arc]] = distance[node] + arc_cost[arc]
-                via[head[arc]] = arc
-                push(heap, distance, head[arc])
-    return distance, via
+            label(search, node)
+    settle_all(graph, cost, search, np.inf)
+    return search.distance, search.via
 
 
 def path_edges(graph: Graph, via: Ints, node: int) -> list[int]:
@@ -45,7 +33,7 @@ def path_edges(graph: Graph, via: Ints, node: int) -> list[int]:
 
 def shortest_path_tree(graph: Graph, cost: Floats, is_root: Mask, needed: Mask) -> Mask:
     """Return the edges on shortest paths from the roots to the needed nodes."""
-    _, via = shortest_paths(graph, per_arc(cost), is_root)
+    _, via = shortest_paths(graph, cost.astype(float), is_root)
     edges = np.zeros(graph.n_edges, dtype=np.bool_)
     for node in np.flatnonzero(needed).tolist():
         while (arc := via[node]) >= 0 and not edges[arc >> 1]:

@@ -5,6 +5,14 @@ import numpy as np
 import pytest
 
 from stochnet.core.graphs.arrays import per_arc
+from stochnet.core.graphs.dijkstra import (
+    clear,
+    label,
+    new_search,
+    propagate,
+    settle_all,
+    settle_until,
+)
 from stochnet.core.graphs.flows import augment, thin_cuts
 from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.graphs.trees import pruned_spanning_tree, spanning_forest
@@ -50,3 +58,32 @@ def test_cuts_are_found_exactly_when_a_unit_does_not_fit(case):
     cuts = list(thin_cuts(graph, capacity, 0, np.array([9])))
     assert cuts
     assert all(capacity[cut].sum() < 1 for cut in cuts)
+
+
+def test_a_search_stops_at_a_target_goes_on_and_starts_afresh(case):
+    reference, graph, cost = case
+    search = new_search(15)
+    for source in (0, 7):
+        lengths = nx.single_source_dijkstra_path_length(reference, source)
+        label(search, source)
+        for target in (3, 11, source):
+            assert settle_until(graph, cost, search, target) == lengths[target]
+            assert cost[path_edges(graph, search.via, target)].sum() == lengths[target]
+        clear(search)
+        assert np.isinf(search.distance).all()
+
+
+def test_a_search_labels_only_the_nodes_within_its_limit(case):
+    reference, graph, cost = case
+    label(search := new_search(15), 0)
+    settle_all(graph, cost, search, 5.0)
+    near = nx.single_source_dijkstra_path_length(reference, 0, cutoff=4.5)
+    assert sorted(search.reached[: search.reached[-1]]) == sorted(near)
+
+
+def test_values_spread_along_shortest_paths(case):
+    reference, graph, cost = case
+    values = np.where(np.arange(15) % 4, np.inf, np.arange(15.0))
+    expected = (nx.floyd_warshall_numpy(reference, range(15)) + values).min(axis=1)
+    propagate(graph, cost, new_search(15), values)
+    assert values.tolist() == expected.tolist()
