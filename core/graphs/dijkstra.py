@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints
-from stochnet.core.compiled import inlined, kernel
+from stochnet.core.compiled import inlined, kernel, subroutine
 from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.heap import new_heap, pop, push
 
@@ -27,7 +27,7 @@ class Search(NamedTuple):
     """The nodes with a finite label, in the order reached. The last entry is their number."""
 
 
-@kernel
+@subroutine
 def new_search(n: int) -> Search:
     return Search(np.full(n, np.inf), np.full(n, -1, np.int64), new_heap(n), np.full(n + 1, 0))
 
