@@ -1,9 +1,9 @@
-"""The file formats, command-line flags and generators that this package's modules register."""
+"""The file formats, recasts and generators that this package's modules register."""
 
 import os
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
@@ -95,23 +95,9 @@ class Format:
     """Whether only the shape of its numbers tells it, so that formats with keywords go first."""
 
 
-@dataclass(frozen=True)
-class Flag:
-    """Something that a file lacks: a keyword of `read`, and an option of every verb."""
-
-    name: str
-    help: str
-    type: Any = str
-    metavar: str | None = None
-    repeatable: bool = False
-    topic: str = ""
-    """The heading under which ``--help`` lists it."""
-
-
 _formats: dict[str, Format] = {}
 _converters: dict[str, Format] = {}
 _recasts: dict[tuple[str, str], Callable[..., Problem]] = {}
-_flags: dict[str, Flag] = {}
 _generators: dict[str, Generator] = {}
 
 
@@ -160,25 +146,6 @@ def generator(problem_type: type[Problem]) -> Callable[[G], G]:
     return register
 
 
-def add_flags(topic: str, *new: Flag) -> None:
-    _flags.update({flag.name: replace(flag, topic=topic) for flag in new})
-
-
-add_flags(
-    "Text and tables",
-    Flag("encoding", "The code page of a text file, such as cp1250.", str, "NAME"),
-    Flag("decimal", "The decimal mark, if a file leaves it open: point or comma.", str, "MARK"),
-    Flag(
-        "column",
-        "The header that stands for a column. Repeatable.",
-        str,
-        "NAME=HEADER",
-        repeatable=True,
-    ),
-    Flag("sheet", "The workbook's sheet, by name or number.", str, "NAME"),
-)
-
-
 def formats() -> dict[str, Format]:
     registry.import_layer("instances")
     return dict(sorted(_formats.items()))
@@ -193,11 +160,6 @@ def recasts(kind: str) -> dict[str, Callable[..., Problem]]:
     """Return the other kinds that a file of this kind can serve."""
     registry.import_layer("instances")
     return {target: way for (source, target), way in sorted(_recasts.items()) if source == kind}
-
-
-def flags() -> dict[str, Flag]:
-    registry.import_layer("instances")
-    return dict(sorted(_flags.items()))
 
 
 def generators() -> dict[str, Generator]:

@@ -7,15 +7,9 @@ from typing import Any
 from stochnet.core.errors import InputError
 from stochnet.core.extras import optional_import
 from stochnet.core.problem import Problem
-from stochnet.instances.catalogue import Flag, add_flags
 from stochnet.instances.notes import warn
 from stochnet.problems.checks import shown
 from stochnet.problems.positions import DRAWN, WGS84, Positions, crs_of, with_crs
-
-add_flags(
-    "Text and tables",
-    Flag("crs", "The system of the coordinates, such as EPSG:32610, for GeoJSON.", str, "CODE"),
-)
 
 _NAMES_OF_WGS84 = {WGS84, "WGS84", "CRS84", "OGC:CRS84", "+INIT=EPSG:4326"}
 _DECIMALS = 8

@@ -20,6 +20,7 @@ from stochnet.core import registry
 from stochnet.core.limits import Bicriterion
 from stochnet.core.recourse import Recourse
 from stochnet.instances import catalogue
+from stochnet.instances.flags import FLAGS
 from stochnet.models.formulation import Formulation, all_formulations
 from support.kinds import Form, all_cases
 from support.reference import ROOT
@@ -32,13 +33,16 @@ NEVER_BUILT = {"Comparison", "Curve", "Decomposition", "Relaxation", "Result", "
 INTERNAL = {"columns", "has_plan", "named", "of_outcomes", "plus", "promised_factor", "remarks"}
 INTERNAL |= {"allowing_for", "bind", "from_steiner", "shown_plan", "slot", "summary", "user_model"}
 ONLY = {
-    "Run": "elapsed expired finished note offer offer_bicriterion prove remaining",
+    "Run": "check elapsed expired finished note offer offer_bicriterion prove remaining",
     "Workers": "close",
+    "BranchAndBound": "bound cutoff done give_up raise_current search step",
+    "Stages": "bound construct finish improve is_ready reduce rounds_without_limit solve",
+    "SubgradientAscent": "bound climb has_stalled step",
     "Row": "failed gap to_json",
 }
 IN_GUIDES = {"edges", "nodes", "scenario_edges", "scenarios", "spending"}
 ATTRIBUTES = {
-    "Run": "details guarantee randomized rng seed stderr",
+    "Run": "details gap guarantee randomized rng seed stderr",
     "Study": "faults rows",
     "Decomposition": "scenario_names",
 }
@@ -92,9 +96,9 @@ def attributes():
 def command_line():
     for verb, command in stochnet.commands.items():
         for parameter in command.get_params(click.Context(command)):
-            if parameter.name not in catalogue.flags() and "--help" not in parameter.opts:
+            if parameter.name not in FLAGS and "--help" not in parameter.opts:
                 yield f"stochnet {verb} {' '.join(parameter.opts)}"
-    yield from (f"flag --{name.replace('_', '-')}" for name in catalogue.flags())
+    yield from (f"flag --{name.replace('_', '-')}" for name in FLAGS)
     yield from (f"format {name}" for name in catalogue.formats())
 
 

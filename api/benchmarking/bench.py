@@ -15,7 +15,7 @@ from stochnet.benchmarking.suite import Suite, checked_settings, entrants_of
 from stochnet.benchmarking.suite_files import read_suite
 from stochnet.core.errors import InputError, StudyError, unknown_name
 from stochnet.core.workers import Workers
-from stochnet.instances import catalogue
+from stochnet.instances.flags import FLAGS
 from stochnet.instances.text import PathLike
 
 _MOST_READERS = 8
@@ -88,8 +88,8 @@ def suite_of(
     outputs: Iterable[PathLike] = (),
 ) -> Suite:
     flags = {name: value for name, value in flags.items() if value is not None}
-    for name in flags.keys() - {"kind", "format", *catalogue.flags()}:
-        raise unknown_name("flag", name, catalogue.flags())
+    for name in flags.keys() - {"kind", "format", *FLAGS}:
+        raise unknown_name("flag", name, FLAGS)
     listed = _listed(sources)
     if any(
         isinstance(one, str | os.PathLike) and Path(one).suffix.lower() == ".toml" for one in listed

@@ -25,6 +25,7 @@ from stochnet.core import registry
 from stochnet.core.errors import InputError, TooLargeError, located, unknown_name
 from stochnet.core.jsonable import MOST_DEPTH, too_deep, tupled
 from stochnet.instances import catalogue
+from stochnet.instances.flags import FLAGS
 from stochnet.instances.text import PathLike, with_plain_spaces
 from stochnet.plugins import load_plugin
 from stochnet.problems import checks
@@ -125,7 +126,7 @@ def _files(table: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
         raise InputError("files names no instance")
     reading = {key: table[key] for key in ("kind", "format") if key in table}
     for name, path in sources.short_names(paths).items():
-        for suffix, flags in _combinations(table, len(paths), catalogue.flags()):
+        for suffix, flags in _combinations(table, len(paths), FLAGS):
             yield sources.file_instance(name + suffix, path, flags | reading, folder)
 
 
@@ -140,7 +141,7 @@ def _made(table: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
             raise unknown_name("generated kind", kind, catalogue.generators())
         if size not in ("small", "large"):
             raise unknown_name("size", size, ["small", "large"])
-        name, function, allowed = f"{kind} {size}", partial(generate, kind, size), catalogue.flags()
+        name, function, allowed = f"{kind} {size}", partial(generate, kind, size), FLAGS
     else:
         file, _, name = table["make"].rpartition(":")
         if not file:

@@ -12,6 +12,7 @@ import click
 
 from stochnet.core.errors import InputError, unwritable
 from stochnet.core.jsonable import json_or_text
+from stochnet.instances.flags import FLAGS, TOPICS
 from stochnet.instances.text import refuse_inputs
 from stochnet.plugins import load_plugins, plugin_paths
 
@@ -19,14 +20,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class WithDataFlags(click.Command):
-    """A verb that takes the flags which the readers declare. They load only if it is used."""
+    """A verb that takes the readers' flags, after its own options."""
 
     _has_flags = False
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         if not self._has_flags:
-            from stochnet.instances.catalogue import flags
-
             self._has_flags = True
             self.params += [
                 click.Option(
@@ -38,14 +37,12 @@ class WithDataFlags(click.Command):
                     metavar=flag.metavar,
                     help=flag.help,
                 )
-                for flag in flags().values()
+                for flag in FLAGS.values()
             ]
         return super().get_params(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        from stochnet.instances.catalogue import flags
-
-        topics = {name: flag.topic for name, flag in flags().items()}
+        topics = {flag.name: topic for topic, flags in TOPICS.items() for flag in flags}
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
@@ -119,6 +116,36 @@ solving = _stack(
         help="highs, cbc, or another Pyomo solver.",
     ),
 )
+
+
+control = _stack(
+    click.option(
+        "--gap",
+        metavar="FRACTION",
+        help="Let auto and mip stop within this gap of the optimum, such as 0.01 or 1%.",
+    ),
+    click.option(
+        "--solver-option",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="Pass this to the solver unchanged. Repeatable.",
+    ),
+    click.option("--log", is_flag=True, help="Print progress, and the solver's own output."),
+)
+
+
+def controls(flags: dict[str, Any]) -> dict[str, Any]:
+    """Move the flags of `control` out of `flags`, as the keywords of `solve` that were given."""
+    gap, pairs = flags.pop("gap"), [text.partition("=") for text in flags.pop("solver_option")]
+    for name, equals, _ in pairs:
+        if not (name and equals):
+            raise InputError(f"--solver-option takes NAME=VALUE, not {name + equals!r}")
+    try:
+        gap = gap and float(gap.removesuffix("%")) / (100 if gap.endswith("%") else 1)
+    except ValueError:
+        raise InputError(f"--gap takes a fraction or a percentage, not {gap!r}") from None
+    solver_options = {name: json_or_text(text) for name, _, text in pairs} or None
+    return given({"gap": gap, "solver_options": solver_options, "log": flags.pop("log") or None})
 
 
 def method_parameters(settings: Iterable[str]) -> dict[str, Any]:

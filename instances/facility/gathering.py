@@ -3,15 +3,10 @@
 import numpy as np
 
 from stochnet.core.errors import InputError
-from stochnet.instances.catalogue import Flag, Size, add_flags, generator, recast
+from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.facility.location import random_sites
 from stochnet.problems.facility.gathering import Gathering
 from stochnet.problems.facility.location import FacilityLocation
-
-add_flags(
-    "Facilities and penalties",
-    Flag("lower_bound", "The least demand at an open facility, in gathering.", float, "R"),
-)
 
 
 @recast(FacilityLocation, Gathering)

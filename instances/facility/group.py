@@ -2,17 +2,11 @@
 
 import numpy as np
 
-from stochnet.instances.catalogue import Flag, Size, add_flags, generator, recast
+from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.random_graphs import road_network
 from stochnet.problems import checks
 from stochnet.problems.facility.group import GroupFacilityLocation
 from stochnet.problems.steiner.tree import Steiner
-
-add_flags(
-    "Facilities and penalties",
-    Flag("resources", "Deal a file's terminals in turn to this many resources.", int, "COUNT"),
-    Flag("opening_cost", "Let a facility open at any node, for this cost.", float, "COST"),
-)
 
 
 @recast(Steiner, GroupFacilityLocation)

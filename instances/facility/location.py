@@ -3,18 +3,13 @@
 import numpy as np
 
 from stochnet.core.arrays import Floats
-from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
+from stochnet.instances.catalogue import Size, Source, generator, reader
 from stochnet.instances.notes import warn
 from stochnet.instances.words import MOST_NODES, Line, is_number
 from stochnet.problems.checks import LARGEST_NUMBER
 from stochnet.problems.facility.capacities import IgnoredCapacities
 from stochnet.problems.facility.location import FacilityLocation
 from stochnet.problems.facility.sites import Sites
-
-add_flags(
-    "Facilities and penalties",
-    Flag("assume_metric", "Trust that a facility file's distances are metric.", bool),
-)
 
 
 class _Body:

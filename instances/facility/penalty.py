@@ -6,18 +6,12 @@ import numpy as np
 
 from stochnet.core.errors import InputError, located
 from stochnet.instances import json_files
-from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, recast
+from stochnet.instances.catalogue import Size, Source, generator, recast
 from stochnet.instances.facility.location import random_sites
 from stochnet.instances.text import PathLike
 from stochnet.problems.facility.location import FacilityLocation
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation
 from stochnet.problems.submodular.set_functions import Coverage
-
-add_flags(
-    "Facilities and penalties",
-    Flag("penalty", "The cost of each client that is left unserved.", float, "AMOUNT"),
-    Flag("penalty_file", "A set function in JSON: the cost of unserved clients.", str, "FILE"),
-)
 
 
 @recast(FacilityLocation, PenaltyFacilityLocation)

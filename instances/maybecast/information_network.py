@@ -4,18 +4,13 @@ import numpy as np
 
 from stochnet.core.errors import InputError, located
 from stochnet.instances import json_files
-from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, recast
+from stochnet.instances.catalogue import Size, Source, generator, recast
 from stochnet.instances.random_graphs import road_network
 from stochnet.instances.steiner.tree import root_and_clients
 from stochnet.instances.text import PathLike
 from stochnet.problems.maybecast.information_network import InformationNetwork
 from stochnet.problems.steiner.tree import Steiner
 from stochnet.problems.submodular.set_functions import AnyActive, Coverage
-
-add_flags(
-    "Uncertain demand",
-    Flag("cost_file", "A set function in JSON: the cost of a set of users.", str, "FILE"),
-)
 
 
 @recast(Steiner, InformationNetwork)

@@ -4,24 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from stochnet.instances.catalogue import Flag, add_flags
+from stochnet.instances.flags import NETWORK_FILES, TOPICS
 from stochnet.instances.river.options import Pairs
-
-_OWN = (
-    Flag("scenarios", "A table of scenarios.", str, "FILE"),
-    Flag("clients", "A table of nodes with a probability or a prize each.", str, "FILE"),
-    Flag("nodes", "A table of the nodes' coordinates.", str, "FILE"),
-    Flag("scenarios_sheet", "The sheet that holds the scenarios.", str, "NAME"),
-    Flag("clients_sheet", "The sheet that holds the clients.", str, "NAME"),
-    Flag("nodes_sheet", "The sheet that holds the nodes.", str, "NAME"),
-    Flag("root", "The node of a network that the others are joined to.", str, "NODE"),
-    Flag("terminals", "The nodes to join, as a,b,c. Repeatable.", str, "NODES", repeatable=True),
-    Flag("weight", "The column or attribute that holds the edges' costs.", str, "NAME"),
-    Flag("metric", "Compute the edges' costs: latlon (km), euclidean or hops.", str, "NAME"),
-    Flag("node_label", "What names GraphML's nodes: id, label or another attribute.", str, "NAME"),
-    Flag("undirected", "Let every edge of a directed network serve both ways.", bool),
-)
-add_flags("Edge lists and GraphML", *_OWN)
 
 
 @dataclass(frozen=True)
@@ -52,5 +36,5 @@ class Options:
 
 
 NAMES = tuple(field.name for field in fields(Options))
-OWN_NAMES = frozenset(flag.name for flag in _OWN)
+OWN_NAMES = frozenset(flag.name for flag in TOPICS[NETWORK_FILES])
 """The flags that no other table takes."""

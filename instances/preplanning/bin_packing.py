@@ -5,15 +5,10 @@ from decimal import Decimal
 import numpy as np
 
 from stochnet.core.errors import InputError, listing, located, unknown_name
-from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
+from stochnet.instances.catalogue import Size, Source, generator, reader
 from stochnet.instances.words import Line, Words, is_number
 from stochnet.problems.preplanning.bin_packing import PreplanBinPacking
 from stochnet.problems.preplanning.bin_packing.sizes import MOST_ITEMS
-
-add_flags(
-    "Uncertain demand",
-    Flag("instance", "Which of a file's instances, by name or number from 1.", str, "NAME"),
-)
 
 
 def _is_orlib(source: Source) -> bool:

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
+from stochnet.instances.catalogue import Size, Source, generator, reader
 from stochnet.instances.random_graphs import random_probabilities, road_network
 from stochnet.instances.words import MOST_NODES
 from stochnet.problems.positions import placed
 from stochnet.problems.preplanning.arcs import Arcs
 from stochnet.problems.preplanning.flow import PreplanFlow
-
-add_flags("Uncertain demand", Flag("integer", "Buy capacity in whole units.", bool))
 
 _INFLATION = 2.0
 """With a certain demand, every factor above 1 gives the same optimum."""

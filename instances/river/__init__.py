@@ -1,5 +1,5 @@
 """Barrier tables, OptiPass and FIPEX files, networkx trees, and generated watersheds."""
 
-from stochnet.instances.river import fipex, flags, formats, generator, optipass, trees
+from stochnet.instances.river import fipex, formats, generator, optipass, trees
 
-__all__ = ["fipex", "flags", "formats", "generator", "optipass", "trees"]
+__all__ = ["fipex", "formats", "generator", "optipass", "trees"]

@@ -3,15 +3,10 @@
 import numpy as np
 
 from stochnet.core.errors import InputError
-from stochnet.instances.catalogue import Flag, Size, add_flags, generator, recast
+from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.random_graphs import random_probabilities, road_network
 from stochnet.problems.steiner.cheap_path import CheapPath
 from stochnet.problems.steiner.tree import Steiner
-
-add_flags(
-    "Uncertain demand",
-    Flag("pair_up", "Pair a file's terminals in order, instead of with the first.", bool),
-)
 
 
 @recast(Steiner, CheapPath)

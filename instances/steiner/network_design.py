@@ -2,19 +2,12 @@
 
 import numpy as np
 
-from stochnet.instances.catalogue import Flag, Size, add_flags, generator, recast
+from stochnet.instances.catalogue import Size, generator, recast
 from stochnet.instances.steiner import stochastic as stochastic_steiner
 from stochnet.instances.steiner.tree import root_and_clients
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 from stochnet.problems.steiner.stochastic import Scenario, StochasticSteiner
 from stochnet.problems.steiner.tree import Steiner
-
-add_flags(
-    "Uncertain demand",
-    Flag("unit_cost", "Today's cost of a unit of flow, over an edge's weight.", float, "FACTOR"),
-    Flag("unit_inflation", "Make later costs per unit this multiple of today's.", float, "FACTOR"),
-    Flag("reprice_all", "Apply later costs per unit to first-stage edges too.", bool),
-)
 
 
 @recast(StochasticSteiner, StochasticNetworkDesign)

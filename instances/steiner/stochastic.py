@@ -2,16 +2,9 @@
 
 import numpy as np
 
-from stochnet.instances.catalogue import Flag, Size, add_flags, generator
+from stochnet.instances.catalogue import Size, generator
 from stochnet.instances.random_graphs import random_probabilities, road_network
 from stochnet.problems.steiner.stochastic import Scenario, StochasticSteiner
-
-add_flags(
-    "Uncertain demand",
-    Flag("inflation", "Make all later prices this multiple of today's.", float, "FACTOR"),
-    Flag("first_stage_budget", "The most that a two-stage network may cost now.", float, "AMOUNT"),
-    Flag("scenario_budget", "The most that a scenario may cost: one for all, or a,b,c.", str, "A"),
-)
 
 
 @generator(StochasticSteiner)

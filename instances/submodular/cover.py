@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from stochnet.instances.catalogue import Flag, Size, Source, add_flags, generator, reader
+from stochnet.instances.catalogue import Size, Source, generator, reader
 from stochnet.instances.random_graphs import road_network
 from stochnet.instances.words import MOST_NODES
 from stochnet.problems.positions import placed
 from stochnet.problems.submodular.cover import SubmodularSetCover, SubmodularVertexCover
-
-add_flags(
-    "Uncertain demand",
-    Flag("probability", "The chance that each element, edge or client is active.", float, "P"),
-)
 
 
 @reader("pace-vertex-cover", lambda source: source.has_line(r"p td( \d|\W*$)"))

@@ -1,22 +1,8 @@
-"""What routing files lack, and how an orienteering file serves the other kinds."""
+"""How an orienteering file serves the other routing kinds."""
 
 from stochnet.core.errors import InputError
-from stochnet.instances.catalogue import Flag, add_flags, recast
+from stochnet.instances.catalogue import recast
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
-
-add_flags(
-    "Routes",
-    Flag("limit", "The greatest length of a route, or of a budget tree.", float, "LENGTH"),
-    Flag("quota", "The prize that a quota path must collect.", float, "PRIZE"),
-    Flag("discount", "The share of a prize that is left after a unit of time.", float, "FACTOR"),
-    Flag("vehicles", "The number of vehicles.", int, "COUNT"),
-    Flag("start", "Where routes start; repeat it for each vehicle.", str, "NODE", repeatable=True),
-    Flag("end", "Where routes must end.", str, "NODE"),
-    Flag("tour", "Make routes end where they start.", bool),
-    Flag("open_end", "Let routes end anywhere.", bool),
-    Flag("compulsory", "A stop that a route must make. Repeatable.", str, "NODE", repeatable=True),
-    Flag("visit_time", "The time that each stop of a route takes.", float, "TIME"),
-)
 
 
 @recast(Orienteering, QuotaPath)
