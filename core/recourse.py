@@ -43,7 +43,7 @@ def recourse_rule(problem_type: type[Problem]) -> Callable[[F], F]:
 def find_recourse(run: Any, plan: Any, scenario: Any, **options: Any) -> Recourse:
     """Apply the rule of the run's kind."""
     problem = run.problem
-    registry.load_family(type(problem))
+    registry.load_family(type(problem), ["algorithms"])
     rule = next((_rules[t] for t in type(problem).__mro__ if t in _rules), None)
     if rule is None:
         raise InputError(f"a {problem.kind} plan has no recourse for a new scenario")

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import importlib.util
 import pkgutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -22,6 +22,12 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Callable[..., Any])
 
 FAMILIES = ("steiner", "preplanning", "maybecast", "facility", "submodular", "routing", "river")
+
+FORMER_NAMES = {"recourse-only": "wait-and-see"}
+"""The methods that were released under another name, which keeps working."""
+
+_METHOD_LAYERS = ("algorithms", "baselines", "models")
+"""In the order in which a method is looked for: the models bring Pyomo, which is slow to load."""
 
 
 @dataclass(frozen=True)
@@ -58,11 +64,15 @@ def kinds() -> dict[str, type[Problem]]:
     return dict(sorted(_kinds.items()))
 
 
+def kind_named(name: str) -> type[Problem] | None:
+    """Return a kind, and load the others only if it is not loaded yet."""
+    return _kinds.get(name) or kinds().get(name)
+
+
 def find_kind(name: object) -> type[Problem]:
-    known = kinds()
-    if not isinstance(name, str) or name not in known:
-        raise unknown_name("kind", name, known)
-    return known[name]
+    if not isinstance(name, str) or (found := kind_named(name)) is None:
+        raise unknown_name("kind", name, kinds())
+    return found
 
 
 def method(problem_type: type[Problem], name: str) -> Callable[[F], F]:
@@ -75,7 +85,7 @@ def method(problem_type: type[Problem], name: str) -> Callable[[F], F]:
 
     def register(function: F) -> F:
         if not is_built_in(function):
-            taken = methods(problem_type).get(name)
+            taken = method_named(problem_type, name)
             if taken is not None and is_built_in(taken.function):
                 raise InputError(f"the method {name!r} is built in; choose another name")
         _methods.setdefault(problem_type, {})[name] = Method(name, function)
@@ -87,9 +97,7 @@ def method(problem_type: type[Problem], name: str) -> Callable[[F], F]:
 def methods(problem_type: type[Problem]) -> dict[str, Method]:
     """Return a kind's methods in table order: ``lp`` first, ``mip`` and ``auto`` last."""
     load_family(problem_type)
-    found: dict[str, Method] = {}
-    for ancestor in reversed(problem_type.__mro__):
-        found |= _methods.get(ancestor, {})
+    found = _loaded_methods(problem_type)
 
     def position(name: str) -> tuple[int, str]:
         layer = found[name].function.__module__.split(".")[:2]
@@ -97,6 +105,35 @@ def methods(problem_type: type[Problem]) -> dict[str, Method]:
         return {"lp": 0, "mip": 4, "auto": 5}.get(name, by_layer), name
 
     return {name: found[name] for name in sorted(found, key=position)}
+
+
+def method_named(problem_type: type[Problem], name: str) -> Method | None:
+    """Return a method under its name or its former one, and load no more layers than that takes."""
+    for layer in ["models"] if name in ("lp", "mip") else _METHOD_LAYERS:
+        load_family(problem_type, [layer])
+        known = _loaded_methods(problem_type)
+        if found := known.get(present_name(name, known)):
+            return Method(name, found.function)
+    return None
+
+
+def find_method(problem_type: type[Problem], name: str) -> Method:
+    if (found := method_named(problem_type, name)) is None:
+        raise unknown_name(f"{problem_type.kind} method", name, methods(problem_type))
+    return found
+
+
+def present_name(name: str, known: Container[str] = ()) -> str:
+    """Return what a method is called today. A user's kind may have its own of the former name."""
+    renamed = {former: present for present, former in FORMER_NAMES.items()}
+    return name if name in known else renamed.get(name, name)
+
+
+def _loaded_methods(problem_type: type[Problem]) -> dict[str, Method]:
+    found: dict[str, Method] = {}
+    for ancestor in reversed(problem_type.__mro__):
+        found |= _methods.get(ancestor, {})
+    return found
 
 
 def methods_of_kind(problem_type: type[Problem]) -> dict[str, Method]:
@@ -114,6 +151,17 @@ def all_methods() -> list[tuple[type, Method]]:
     return [(problem_type, one) for problem_type, own in so_far for one in own.copy().values()]
 
 
+def has_additions() -> bool:
+    """Whether a user has registered a kind or a method."""
+    definitions = [*_kinds.values(), *_variants, *(one.function for _, one in all_methods())]
+    return not all(map(is_built_in, definitions))
+
+
+def family_of(problem_type: type) -> str | None:
+    """Return the family of a built-in kind, or of the one that a user's kind derives from."""
+    return next(homes(problem_type), None)
+
+
 def homes(problem_type: type) -> Iterator[str]:
     """Yield ``family`` and ``family.kind`` for each built-in class that the type derives from."""
     for ancestor in problem_type.__mro__:
@@ -122,10 +170,10 @@ def homes(problem_type: type) -> Iterator[str]:
             yield from (path[0], ".".join(path[:2]))
 
 
-def load_family(problem_type: type[Problem]) -> None:
-    """Import the models, algorithms and baselines of a built-in kind."""
+def load_family(problem_type: type[Problem], layers: Iterable[str] = _METHOD_LAYERS) -> None:
+    """Import what these layers hold for a built-in kind."""
     for home in homes(problem_type):
-        for layer in ("models", "algorithms", "baselines"):
+        for layer in layers:
             if _exists(name := f"stochnet.{layer}.{home}"):
                 load(name)
 

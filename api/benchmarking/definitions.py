@@ -58,7 +58,7 @@ class Definitions:
 
     def digest(self, kind: str, method: str) -> str:
         """Sum up the user's code behind a method, so that editing it runs the method again."""
-        problem_type = registry.kinds().get(kind, object)
+        problem_type = registry.kind_named(kind) or object
         codes = [
             self._source(one.code)
             for one in self._all

@@ -39,6 +39,9 @@ class Loaded(NamedTuple):
     settings: dict[str, Any]
     packed: bytes
 
+    def has_method(self, name: str) -> bool:
+        return registry.present_name(name, self.methods) in self.methods
+
     def problem(self) -> Problem:
         return pickle.loads(zlib.decompress(self.packed))
 

@@ -17,6 +17,7 @@ from stochnet.benchmarking.rows import Row
 from stochnet.benchmarking.runs import Planned, finished_row, plan_runs, told_apart, unreadable_row
 from stochnet.benchmarking.suite import Group, Suite
 from stochnet.core.errors import unknown_name
+from stochnet.core.registry import present_name
 from stochnet.core.workers import Job, Outcome, Workers
 
 T = TypeVar("T")
@@ -107,7 +108,7 @@ class Runner:
         """Refuse a method that no instance has. If some have it, the others skip it."""
         known = dict.fromkeys(name for one in self._planned for name in one.instance.methods)
         for one in self._planned:
-            if one.row.method not in known:
+            if present_name(one.row.method or "", known) not in known:
                 raise unknown_name(f"{one.row.kind} method", one.row.method, known)
 
     def _bar(self, what: str, unit: str, total: int, initial: int = 0) -> Any:

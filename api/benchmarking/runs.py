@@ -16,6 +16,7 @@ from stochnet.benchmarking.known import KnownTable
 from stochnet.benchmarking.rows import Row
 from stochnet.benchmarking.suite import Entrant, Group, finite
 from stochnet.core.errors import InputError, UnsuitedError
+from stochnet.core.registry import FORMER_NAMES, present_name
 from stochnet.core.workers import Job, Outcome
 from stochnet.solving import solve
 
@@ -40,7 +41,7 @@ class Planned(NamedTuple):
 
     def relabelled(self, earlier: Row) -> Row:
         """Return an earlier row of the same run, under this study's names and known value."""
-        names = ("group", "instance", "label", "known")
+        names = ("group", "instance", "label", "method", "known")
         return dataclasses.replace(earlier, **{name: getattr(self.row, name) for name in names})
 
 
@@ -56,12 +57,13 @@ def plan_runs(
         known = known.find(source.file or instance.name, instance.settings)
     for entrant in group.entrants or [Entrant(name, name) for name in instance.methods]:
         settings = {**DEFAULTS, **group.settings, **entrant.settings, **overrides}
+        method = present_name(entrant.method, instance.methods)
         decisive = [
             PurePosixPath(instance.name).name,
             instance.digest,
-            entrant.method,
+            _stored_name(method, instance),
             entrant.parameters,
-            definitions.digest(instance.kind, entrant.method),
+            definitions.digest(instance.kind, method),
             {name: value for name, value in settings.items() if name != "seeds"},
         ]
         for seed in settings["seeds"]:
@@ -83,6 +85,12 @@ def plan_runs(
                 time_limit=finite(settings["time_limit"]),
             )
             yield Planned(row, instance, settings)
+
+
+def _stored_name(method: str, instance: Loaded) -> str:
+    """A renamed method's runs keep their keys, so that an earlier study resumes."""
+    former = FORMER_NAMES.get(method, method)
+    return method if former in instance.methods else former
 
 
 def told_apart(planned: Iterable[Planned]) -> list[Planned]:
@@ -132,9 +140,9 @@ def _digest(decisive: list[Any]) -> str:
 
 def _run(instance: Loaded, row: Row) -> dict[str, Any]:
     """Solve, in a worker, and return the fields of the row that it fills."""
-    if row.method not in instance.methods:
-        return {"status": "skipped", "notes": [f"{instance.kind} has no method {row.method}"]}
     assert row.method is not None and row.seed is not None and row.solver is not None
+    if not instance.has_method(row.method):
+        return {"status": "skipped", "notes": [f"{instance.kind} has no method {row.method}"]}
     try:
         result = solve(
             instance.problem(),

@@ -11,6 +11,7 @@ from typing import IO
 
 from stochnet.benchmarking.rows import Row
 from stochnet.core.errors import InputError, located, unwritable
+from stochnet.core.registry import present_name
 from stochnet.instances.json_files import check_header
 from stochnet.instances.notes import warn
 from stochnet.instances.text import PathLike, decode, read_bytes, read_start
@@ -44,7 +45,13 @@ def read_rows(path: PathLike) -> list[Row]:
         if row.digest == digests[row.group, row.instance]
         and (row.digest or row.instance not in readable)
     }
-    return list(latest.values())
+    return list({_once_if_renamed(row): row for row in latest.values()}.values())
+
+
+def _once_if_renamed(row: Row) -> tuple[object, ...]:
+    """A run that was resumed under its method's other name is stored under both, and is one run."""
+    label = present_name(row.label) if row.label else None
+    return row.group, row.instance, row.key, row.seed, label
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The ``stochnet`` command. Heavy imports wait inside the verbs, so that help is instant."""
 
+import gc
 import os
 import sys
 import threading
@@ -12,6 +13,9 @@ from stochnet.cli import exit_codes
 from stochnet.cli.verbs import stochnet
 from stochnet.core.errors import InfeasibleError, SolverError, StochnetError
 from stochnet.plugins import fault_in_plugin
+
+_OBJECTS_PER_COLLECTION = 100_000
+"""Imports and models make many objects that last, and at Python's 700 each is walked in vain."""
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
@@ -41,11 +45,13 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     code = run()
     _drop_unwritten_output()
     if any(thread.name == "stochnet-solver" for thread in threading.enumerate()):
         sys.stdout.flush()
         os._exit(code)  # a solver that overran its limit would hold up a normal exit
+    gc.freeze()  # or Python, as it exits, would walk every object of numba's several times
     sys.exit(code)
 
 

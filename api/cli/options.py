@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 
 import click
 
+import stochnet as sn
+from stochnet.core import registry
 from stochnet.core.errors import InputError, unwritable
 from stochnet.core.jsonable import json_or_text
 from stochnet.instances.flags import FLAGS, TOPICS
@@ -171,18 +173,16 @@ def executor(
     problem: Any, method: str, jobs: int | None, scheduler: str | None
 ) -> AbstractContextManager[Any]:
     """Start the workers that ``--jobs`` or ``--scheduler`` ask for, if the method can use them."""
-    from stochnet.core import registry
-    from stochnet.core.workers import Workers
-
-    chosen = registry.methods(type(problem)).get(method)
-    if chosen is None or (jobs is None and scheduler is None):
+    if jobs is None and scheduler is None:
+        return nullcontext()
+    if (chosen := registry.method_named(type(problem), method)) is None:
         return nullcontext()
     if "executor" not in inspect.signature(chosen.function).parameters:
         raise InputError(
             f"the method {method} uses one process; --jobs and --scheduler are for bench, "
             "and for the replications of saa"
         )
-    return Workers(jobs, scheduler)
+    return sn.Workers(jobs, scheduler)
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:

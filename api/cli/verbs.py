@@ -36,6 +36,7 @@ def stochnet() -> None:
     "--param", "parameters", metavar="NAME=VALUE", multiple=True, help="An option of the method."
 )
 @options.solving
+@options.control
 @options.workers
 @options.writing
 @options.as_json
@@ -57,8 +58,9 @@ def solve(
     """Find a plan and a bound by one method."""
     from stochnet.reading import take_keywords
 
+    settings = options.controls(flags) | options.method_parameters(parameters)
     paths = options.check_outputs(output, report, [file, *flags.values()])
-    problem, settings = sn.read(file, **given(flags)), options.method_parameters(parameters)
+    problem = sn.read(file, **given(flags))
     if hasattr(problem, "replace") and (changes := take_keywords(settings, problem.replace)):
         problem = problem.replace(**changes)  # so that the outputs describe what was solved
     _check_formats(paths, problem)
@@ -81,6 +83,7 @@ def solve(
 @options.reading
 @click.option("--methods", metavar="A,B", help="Only these methods, in this order.")
 @options.solving
+@options.control
 @options.report
 @options.as_json
 def compare(
@@ -97,12 +100,13 @@ def compare(
     from stochnet.display import readable
     from stochnet.writing import write_comparisons
 
+    settings: Any = options.controls(flags) | {"time_limit": time_limit, "seed": seed, "solver": solver}
     paths = options.check_outputs([], report, [file, *flags.values()])
     problem = sn.read(file, **given(flags))
     _check_formats(paths, problem)
     cases, tables, texts, rows, results = problem.cases(), {}, [], [], list[Any]()
     for case in cases or [problem]:
-        table = sn.compare(case, methods, time_limit=time_limit, seed=seed, solver=solver)
+        table = sn.compare(case, methods, **settings)
         for result in table if cases else ():
             result.details.setdefault("budget", case.budget)
         title = f"budget {readable(case.budget)}" if cases else ""
@@ -190,19 +194,14 @@ def examples(folder: str) -> None:
 @options.as_json
 def list_kinds(as_json: bool) -> None:
     """Show the kinds of problem, and their methods."""
-    from stochnet.core import registry
+    from stochnet.cli import listing
 
-    methods = {
-        kind: registry.methods_of_kind(problem_type)
-        for kind, problem_type in registry.kinds().items()
-    }
+    families = listing.families()
     if as_json:
-        options.show([{"kind": kind, "methods": list(own)} for kind, own in methods.items()])
-        return
-    for kind, own in methods.items():
-        options.show(kind)
-        for name, method in own.items():
-            options.show(f"  {name:<20} {method.summary}".rstrip())
+        kinds = {kind: own for family in families.values() for kind, own in family.items()}
+        options.show([{"kind": kind, "methods": list(kinds[kind])} for kind in sorted(kinds)])
+    else:
+        options.show(listing.text(families))
 
 
 def _check_formats(paths: list[str], problem: Any) -> None:

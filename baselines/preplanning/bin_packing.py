@@ -10,8 +10,8 @@ from stochnet.problems.preplanning.bin_packing import BinPackingPlan, PreplanBin
 _SAMPLES = 200
 
 
-@method(PreplanBinPacking, "wait-and-see")
-def wait_and_see(problem: PreplanBinPacking, run: Run) -> BinPackingPlan:
+@method(PreplanBinPacking, "recourse-only")
+def recourse_only(problem: PreplanBinPacking, run: Run) -> BinPackingPlan:
     """Buy nothing now."""
     return BinPackingPlan(0)
 

@@ -7,8 +7,8 @@ from stochnet.models.methods import solve_with_fixed
 from stochnet.problems.preplanning.flow import PreplanFlow
 
 
-@method(PreplanFlow, "wait-and-see")
-def wait_and_see(problem: PreplanFlow, run: Run) -> None:
+@method(PreplanFlow, "recourse-only")
+def recourse_only(problem: PreplanFlow, run: Run) -> None:
     """Buy nothing now, and a minimum-cost flow once the demand is known."""
     solve_with_fixed(problem, run, {"first_stage": 0.0})
 

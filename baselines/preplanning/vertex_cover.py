@@ -11,8 +11,8 @@ from stochnet.problems.preplanning.vertex_cover import (
 )
 
 
-@method(PreplanVertexCover, "wait-and-see")
-def wait_and_see(problem: PreplanVertexCover, run: Run) -> None:
+@method(PreplanVertexCover, "recourse-only")
+def recourse_only(problem: PreplanVertexCover, run: Run) -> None:
     """Buy nothing now, and each scenario's best cover later."""
     solve_with_fixed(problem, run, {"first_stage": 0.0})
 
@@ -23,7 +23,7 @@ def buy_everything(problem: PreplanVertexCover, run: Run) -> None:
     solve_with_fixed(problem, run, {"recourse": 0.0})
 
 
-@method(IndependentCover, "wait-and-see")
+@method(IndependentCover, "recourse-only")
 def wait_for_edges(problem: IndependentCover, run: Run) -> IndependentCoverPlan:
     """Buy nothing now."""
     return IndependentCoverPlan(())

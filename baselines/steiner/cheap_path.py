@@ -7,9 +7,9 @@ from stochnet.core.run import Run
 from stochnet.problems.steiner.cheap_path import CheapPath, CheapPathPlan
 
 
-@method(CheapPath, "wait-and-see")
+@method(CheapPath, "recourse-only")
 @punctual
-def wait_and_see(problem: CheapPath, run: Run) -> CheapPathPlan:
+def recourse_only(problem: CheapPath, run: Run) -> CheapPathPlan:
     """Buy nothing now, and the pair's shortest path later."""
     run.guarantee = max(1.0, float(problem.rates.sum()))
     return CheapPathPlan(())

@@ -3,16 +3,16 @@
 from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.steiner.multistage.auto import leaves_as_scenarios
 from stochnet.algorithms.steiner.multistage.boosted_sampling import Policy
-from stochnet.baselines.steiner.stochastic import wait_and_see as wait_one_stage
+from stochnet.baselines.steiner.stochastic import recourse_only as wait_one_stage
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.watchdog import watchdog
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 
 
-@method(MultistageSteiner, "wait-and-see")
+@method(MultistageSteiner, "recourse-only")
 @punctual
-def wait_and_see(problem: MultistageSteiner, run: Run) -> None:
+def recourse_only(problem: MultistageSteiner, run: Run) -> None:
     """Buy nothing until the last stage, and then a tree on its terminals."""
     if not problem.is_listed:
         run.policy = Policy(problem, run.seed, boost=0.0)

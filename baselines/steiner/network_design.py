@@ -11,8 +11,8 @@ from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 from stochnet.problems.steiner.stochastic import Scenario, StochasticSteinerPlan
 
 
-@method(StochasticNetworkDesign, "wait-and-see")
-def wait_and_see(problem: StochasticNetworkDesign, run: Run) -> None:
+@method(StochasticNetworkDesign, "recourse-only")
+def recourse_only(problem: StochasticNetworkDesign, run: Run) -> None:
     """Buy nothing now, and each scenario's best network later."""
     offer_regardless(run, _from_nothing(problem, run))
 

@@ -10,9 +10,9 @@ from stochnet.core.run import Run
 from stochnet.problems.steiner.predesign import PredesignPlan, SteinerPredesign
 
 
-@method(SteinerPredesign, "wait-and-see")
+@method(SteinerPredesign, "recourse-only")
 @punctual
-def wait_and_see(problem: SteinerPredesign, run: Run) -> PredesignPlan:
+def recourse_only(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy nothing now."""
     state_policy(problem, run)
     return PredesignPlan(())

@@ -18,9 +18,9 @@ from stochnet.problems.steiner.stochastic import (
 _SECONDS_PER_PRICE = 1e-7
 
 
-@method(StochasticSteiner, "wait-and-see")
+@method(StochasticSteiner, "recourse-only")
 @punctual
-def wait_and_see(problem: StochasticSteiner, run: Run) -> None:
+def recourse_only(problem: StochasticSteiner, run: Run) -> None:
     """Buy nothing now, and each scenario's best tree later."""
     searching = before_valuing(problem, run)
     trees, _ = _best_trees(problem, searching, problem.recourse_costs)
