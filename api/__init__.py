@@ -8,10 +8,15 @@ from typing import TYPE_CHECKING, Any
 from stochnet.core import loading as _loading
 
 if TYPE_CHECKING:
+    from stochnet.algorithms.engine.branch_and_bound import BranchAndBound as BranchAndBound
+    from stochnet.algorithms.engine.rounding import Rounding as Rounding
+    from stochnet.algorithms.engine.stages import Stages as Stages
+    from stochnet.algorithms.engine.subgradient import StepRule as StepRule
+    from stochnet.algorithms.engine.subgradient import SubgradientAscent as SubgradientAscent
+    from stochnet.algorithms.engine.subgradient import Subproblem as Subproblem
     from stochnet.benchmarking.bench import bench as bench
     from stochnet.benchmarking.study import Study as Study
     from stochnet.comparison import Comparison as Comparison
-    from stochnet.comparison import compare as compare
     from stochnet.core.errors import InfeasibleError as InfeasibleError
     from stochnet.core.errors import InputError as InputError
     from stochnet.core.errors import PlanError as PlanError
@@ -24,7 +29,7 @@ if TYPE_CHECKING:
     from stochnet.core.limits import Overrun as Overrun
     from stochnet.core.problem import Problem as Problem
     from stochnet.core.registry import method as method
-    from stochnet.core.result import Relaxation as Relaxation
+    from stochnet.core.relaxation import Relaxation as Relaxation
     from stochnet.core.result import Result as Result
     from stochnet.core.run import Run as Run
     from stochnet.core.sampling import Estimate as Estimate
@@ -80,15 +85,20 @@ if TYPE_CHECKING:
     from stochnet.problems.submodular.set_functions import Coverage as Coverage
     from stochnet.problems.submodular.set_functions import PairwiseReward as PairwiseReward
     from stochnet.problems.submodular.set_functions import SetFunction as SetFunction
-    from stochnet.reading import generate as generate
-    from stochnet.reading import read as read
     from stochnet.saved_plans import read_plan as read_plan
-    from stochnet.solving import solve as solve
+    from stochnet.signatures import compare as compare
+    from stochnet.signatures import generate as generate
+    from stochnet.signatures import read as read
+    from stochnet.signatures import solve as solve
     from stochnet.writing import write as write
 
 __version__ = "0.1.0"
 
 _EXPORTS = {
+    "algorithms.engine.branch_and_bound": ["BranchAndBound"],
+    "algorithms.engine.rounding": ["Rounding"],
+    "algorithms.engine.stages": ["Stages"],
+    "algorithms.engine.subgradient": ["StepRule", "SubgradientAscent", "Subproblem"],
     "benchmarking.bench": ["bench"],
     "benchmarking.study": ["Study"],
     "comparison": ["Comparison", "compare"],
@@ -105,7 +115,8 @@ _EXPORTS = {
     "core.limits": ["Assessment", "Overrun"],
     "core.problem": ["Problem"],
     "core.registry": ["method"],
-    "core.result": ["Relaxation", "Result"],
+    "core.relaxation": ["Relaxation"],
+    "core.result": ["Result"],
     "core.run": ["Run"],
     "core.sampling": ["Estimate"],
     "core.workers": ["Workers"],

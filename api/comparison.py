@@ -1,10 +1,10 @@
 """`compare`: every method on one problem, in one table."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from stochnet.core import registry
 from stochnet.core.errors import (
@@ -12,12 +12,12 @@ from stochnet.core.errors import (
     InputError,
     StochnetError,
     UnsuitedError,
-    unknown_name,
 )
 from stochnet.core.loading import load
 from stochnet.core.problem import Problem
 from stochnet.core.result import (
     OPTIMALITY_GAP,
+    Plan_co,
     Result,
     Status,
     format_number,
@@ -25,25 +25,27 @@ from stochnet.core.result import (
     relative_gap,
 )
 from stochnet.display import table
-from stochnet.solving import check_arguments, solve
+from stochnet.solving import check_arguments, check_controls, solve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Sequence[Result]):
+class Comparison(Sequence[Result[Plan_co]]):
     """The results of several methods. Index it by position or by method name."""
 
-    results: tuple[Result, ...]
+    results: tuple[Result[Plan_co], ...]
 
     @overload
-    def __getitem__(self, key: int | str) -> Result: ...
+    def __getitem__(self, key: int | str) -> Result[Plan_co]: ...
     @overload
-    def __getitem__(self, key: slice) -> Sequence[Result]: ...
+    def __getitem__(self, key: slice) -> Sequence[Result[Plan_co]]: ...
     def __getitem__(self, key: int | str | slice) -> Result | Sequence[Result]:
         if isinstance(key, str):
-            return {result.method: result for result in self.results}[key]
+            own = {result.method: result for result in self.results}
+            renamed = {registry.present_name(name): result for name, result in own.items()}
+            return own[key] if key in own else renamed[registry.present_name(key)]
         return self.results[key]
 
     def __len__(self) -> int:
@@ -127,8 +129,12 @@ class Comparison(Sequence[Result]):
         return pick((r.bound for r in self.results if r.bound is not None), default=None)
 
     def _saving(self) -> list[str]:
-        waiting = next((r.value for r in self.results if r.method == "wait-and-see"), None)
-        best = self._best(r.value for r in self.results if r.method != "wait-and-see")
+        try:
+            baseline = self["recourse-only"]
+        except KeyError:
+            return []
+        waiting = baseline.value
+        best = self._best(r.value for r in self.results if r is not baseline)
         if not waiting or best is None or best > waiting:
             return []
         saved = waiting - best
@@ -138,7 +144,7 @@ class Comparison(Sequence[Result]):
             errors = {r.value: r.stderr or 0.0 for r in self.results}
             if 0 < saved < 2 * math.hypot(errors[waiting], errors[best]):
                 amount += ", which is within the sampling error,"
-        return [f"Planning ahead saves {amount} over wait-and-see."]
+        return [f"Planning ahead saves {amount} over {baseline.method}."]
 
 
 def compare(
@@ -148,31 +154,47 @@ def compare(
     time_limit: float | None = 60.0,
     seed: int = 0,
     solver: str = "highs",
-) -> Comparison:
-    """Run `methods` (by default all of the kind's), each with the whole `time_limit`.
+    gap: float | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    log: bool | None = None,
+) -> Comparison[Any]:
+    """Run several methods on `problem`, and set each beside the optimum.
 
     A method that refuses the input or fails gets a row that says why. Ctrl-C ends the comparison
     with the rows so far.
+
+    Args:
+        problem: As for `solve`, with one budget.
+        methods: Their names, in the order of the rows; by default, all of the kind's.
+        time_limit: In seconds, for each method; None lifts it.
+        seed: Fixes every random choice.
+        solver: ``highs``, ``cbc``, or Pyomo's name for another that is installed.
+        gap: Where ``auto`` and ``mip`` may stop: 0.01 is 1%.
+        solver_options: Passed to the solver unchanged.
+        log: Whether to print each method's progress on standard error.
     """
     check_arguments(problem, time_limit, seed, solver)
+    check_controls(problem, solver, gap, solver_options)
+    settings: dict[str, Any] = {"gap": gap, "solver_options": solver_options, "log": log}
+    settings |= {"time_limit": time_limit, "seed": seed, "solver": solver}
     if problem.cases() is not None:
         raise InputError("compare takes one budget; call it for each of problem.cases()")
     known = registry.methods(type(problem))
     if isinstance(methods, str):
         methods = [name.strip() for name in methods.split(",") if name.strip()]
-    names = list(dict.fromkeys(known if methods is None else methods))
-    for name in names:
-        if name not in known:
-            raise unknown_name(f"{problem.kind} method", name, known)
+    names: dict[str, str] = {}  # a method runs once, under the first name that asks for it
+    for name in known if methods is None else methods:
+        registry.find_method(type(problem), name)
+        names.setdefault(registry.present_name(name, known), name)
     if not names:
         raise InputError("there is no method to compare")
     with suppress(InfeasibleError):  # each row will say so; any other fault stops here
         problem.check_feasible()
 
     results = []
-    for name in names:
+    for name in names.values():
         try:
-            results.append(solve(problem, name, time_limit=time_limit, seed=seed, solver=solver))
+            results.append(cast(Result[Any], solve(problem, name, **settings)))
         except StochnetError as error:
             note = f"{'skipped' if isinstance(error, UnsuitedError) else 'failed'}: {error}"
             results.append(

@@ -1,7 +1,8 @@
 """Pyomo models for users: to change, or to take to another solver."""
 
 from pathlib import Path
-from typing import Any
+
+from pyomo.environ import ConcreteModel
 
 from stochnet.core.errors import InputError
 from stochnet.core.problem import Problem
@@ -13,10 +14,13 @@ from stochnet.models.user_models import hand_out
 from stochnet.solving import check_problem
 
 
-def model(problem: Problem, formulation: str | None = None) -> Any:
+def model(problem: Problem, formulation: str | None = None) -> ConcreteModel:
     """Return a Pyomo `ConcreteModel` of `problem`, to change and pass to ``solve(model=...)``.
 
-    The default formulation lists all of its constraints, so that any solver can take it as it is.
+    Args:
+        problem: The problem to model. The model admits every valid plan of it.
+        formulation: One of those on the kind's page. The default lists all of its constraints, so
+            that any solver can take it as it is.
     """
     check_problem(problem)
     chosen = find_formulation(problem, formulation, complete=True)

@@ -23,8 +23,11 @@ from stochnet.problems.network_problem import OffsetProblem
 def read(path: Any, *, format: str | None = None, kind: str | None = None, **flags: Any) -> Any:
     """Read a problem from a file, whose format is detected from its content.
 
-    `format` overrides the detection, and `kind` states the kind wanted. `flags` supply what the
-    file lacks, such as ``inflation=2``. A river may also be a data frame or a networkx tree.
+    Args:
+        path: The file. A river may also be a data frame or a networkx tree.
+        format: The format's name, where detection fails.
+        kind: The kind of problem to read the file as, where it can serve as several.
+        flags: What the file lacks, such as ``inflation=2``: the command line's flags, by name.
     """
     formats = catalogue.formats()
     if format is not None and format not in formats:
@@ -116,7 +119,14 @@ def _warn_of_offset(problem: Problem, kind: str) -> None:
 
 
 def generate(kind: str, size: Size = "small", seed: int = 0, **flags: Any) -> Any:
-    """Return a seeded random problem. The ``small`` ones are solved exactly in seconds."""
+    """Return a random problem.
+
+    Args:
+        kind: Its kind, as ``stochnet list`` names it.
+        size: ``small``, which is solved exactly in seconds, or ``large``.
+        seed: The same seed gives the same problem.
+        flags: Changes to it, such as ``inflation=2``, as `read` takes them.
+    """
     generators = catalogue.generators()
     if kind not in generators:
         raise unknown_name("generated kind", kind, generators)

@@ -3,15 +3,17 @@
 import dataclasses
 import inspect
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from stochnet.core import registry
-from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing, unknown_name
+from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
+from stochnet.core.loading import load
 from stochnet.core.problem import Problem
 from stochnet.core.registry import Method
 from stochnet.core.result import OPTIMALITY_GAP, Relaxation, Result, Status, relative_gap
-from stochnet.core.run import Run, check_seed, check_time_limit
+from stochnet.core.run import Run, check_gap, check_seed, check_time_limit
 from stochnet.core.stopping import ALARM, OutOfTime, enforcing, stems_from
 from stochnet.curve import Curve
 from stochnet.progress import showing_progress
@@ -25,49 +27,77 @@ def solve(
     time_limit: float | None = 60.0,
     seed: int = 0,
     solver: str = "highs",
+    gap: float | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    log: bool | None = None,
     **options: Any,
-) -> Any:
-    """Solve `problem` by one method, and return a `Result`: its checked plan, value and bound.
+) -> Result[Any] | Curve:
+    """Solve `problem` by one method, and return its checked plan, value and bound.
 
-    `time_limit` is in seconds, and None lifts it. At the limit, or on Ctrl-C, the best plan so far
-    is returned. `options` go to the method; the common ones are:
+    Args:
+        problem: From `read`, from `generate`, or built from one of the kinds' classes.
+        method: ``auto`` is the best there is, ``mip`` the Pyomo model and ``lp`` its relaxation.
+            ``stochnet list`` shows each kind's others.
+        time_limit: In seconds; None lifts it. At the limit, or on Ctrl-C, the best plan so far is
+            returned.
+        seed: Fixes every random choice.
+        solver: ``highs``, ``cbc``, or Pyomo's name for another that is installed.
+        gap: ``auto`` and ``mip`` stop once the plan is proved this near the optimum: 0.01 is 1%.
+        solver_options: Passed to the solver unchanged. One that it does not know is an error.
+        log: Whether to print the time, incumbent, bound and gap, and the solver's own output, on
+            standard error.
+        options: The method's own. ``model`` is a model from `stochnet.model`, to solve or to relax
+            and round; ``relaxation`` the result of ``lp``, to round; ``formulation`` the model
+            that ``mip`` or ``lp`` builds; ``warm_start`` a plan or result from which ``mip``
+            starts. A problem's own settings, such as ``budget``, may be changed here too.
 
-    - ``model``: a model from `stochnet.model`, changed or not, to solve or to relax and round;
-    - ``relaxation``: the result of ``lp``, for a rounding method to round;
-    - ``formulation``: which model ``mip`` or ``lp`` builds;
-    - ``warm_start``: a plan or result from which ``mip`` starts.
-
-    A problem's own settings, such as ``budget``, may be changed here too. With several budgets the
-    answer is a `Curve`, a list of results that share the time limit.
+    Returns:
+        A `Result`. With several budgets, a `Curve`: a list of results that share the time limit.
     """
     check_arguments(problem, time_limit, seed, solver)
     options = {name: value for name, value in options.items() if value is not None}
-    known = registry.methods(type(problem))
-    if method == "auto" and "mip" in known and ("model" in options or "auto" not in known):
-        method = "mip"
-    if method not in known:
-        raise unknown_name(f"{problem.kind} method", method, known)
+    if method == "auto" and (
+        "model" in options or not registry.method_named(type(problem), "auto")
+    ):
+        method = "mip" if registry.method_named(type(problem), "mip") else method
+    chosen = registry.find_method(type(problem), method)
 
     if (replace := getattr(problem, "replace", None)) and (
         changes := take_keywords(options, replace)
     ):
         problem = replace(**changes)
+    given = {"gap": gap, "solver_options": solver_options, "log": log}
+    controls = _controls(chosen, given, options)
+    check_controls(problem, solver, **controls)
     limit = math.inf if time_limit is None else time_limit
     if (cases := problem.cases()) is None:
-        return attempt(known[method], Run(problem, limit, seed, solver), options)
+        return attempt(chosen, Run(problem, limit, seed, solver, **controls), options)
 
     curve, whole = Curve(), Run(problem, limit)
     for done, case in enumerate(cases):
         share = whole.remaining * min(1.0, 2 / (len(cases) - done + 1))  # most need far less
-        run = Run(case, share, seed, solver)
+        run = Run(case, share, seed, solver, **controls)
         if method == "auto" and curve and curve[-1].plan is not None:
             with suppress(PlanError):  # so that a search cut short makes no dip in the curve
                 run.offer(curve[-1].plan)
-        curve.append(attempt(known[method], run, dict(options)))
+        curve.append(attempt(chosen, run, dict(options)))
         curve[-1].details.setdefault("budget", getattr(case, "budget", math.nan))
         if curve[-1].interrupted:
             break
     return curve
+
+
+def _controls(method: Method, given: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    """Return the controls for the run. One that the method has an option for goes to `options`."""
+    controls = {name: value for name, value in given.items() if value is not None}
+    parameters = inspect.signature(method.function).parameters
+    takes_any = any(one.kind is one.VAR_KEYWORD for one in parameters.values())
+    if not registry.is_built_in(method.function):
+        for name in [name for name in controls if takes_any or name in parameters]:
+            options[name] = controls.pop(name)
+    elif method.name not in ("auto", "mip"):  # a guarantee may count on exact subproblems
+        check_gap(controls.pop("gap", None))
+    return controls
 
 
 def attempt(method: Method, run: Run, options: dict[str, Any]) -> Result:
@@ -120,6 +150,22 @@ def check_arguments(problem: object, time_limit: object, seed: object, solver: s
         find_backend(solver)
 
 
+def check_controls(
+    problem: Problem,
+    solver: str,
+    gap: object = None,
+    solver_options: object = None,
+    log: object = None,
+) -> None:
+    check_gap(gap)
+    if solver_options is not None and not isinstance(solver_options, Mapping):
+        raise InputError(f"solver_options takes a dict of names and values, not {solver_options!r}")
+    if solver_options:
+        from stochnet.models.solver.solver import check_options
+
+        check_options(Run(problem, solver=solver, solver_options=solver_options))
+
+
 def _carry_out(method: Method, run: Run, options: dict[str, Any]) -> None:
     parameters = list(inspect.signature(method.function).parameters.values())[2:]
     names = [parameter.name for parameter in parameters]
@@ -136,8 +182,7 @@ def _carry_out(method: Method, run: Run, options: dict[str, Any]) -> None:
         raise InputError("give model= or relaxation=, not both")
     needs_one = any(p.name == "relaxation" and p.default is p.empty for p in parameters)
     if to_relax is not None or (needs_one and "relaxation" not in options):
-        from stochnet.models.methods import solve_relaxation
-
+        solve_relaxation = load("stochnet.models.methods").solve_relaxation
         options["relaxation"] = solve_relaxation(run.problem, run, model=to_relax)
     if "relaxation" in options:
         options["relaxation"] = run.relaxation = _relaxation(options["relaxation"], run.problem)
@@ -212,6 +257,8 @@ def _result(method: str, run: Run) -> Result:
         status = "unknown"
     if run.interrupted:
         run.note("interrupted")
+    elif run.gap and status == "feasible" and run.is_within(run.gap):
+        run.note(f"stopped within the requested gap of {100 * run.gap:g}%")
     elif run.expired and status != "optimal":
         run.note(f"stopped at the time limit of {run.time_limit:.3g} s")
     return Result(

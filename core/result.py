@@ -1,34 +1,29 @@
 """What `solve` returns."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from stochnet.core.errors import InputError
+from stochnet.core.gaps import OPTIMALITY_GAP, relative_gap  # noqa: F401
 from stochnet.core.jsonable import to_jsonable
 from stochnet.core.limits import Bicriterion
 from stochnet.core.loading import load
 from stochnet.core.problem import Problem, Sense
 from stochnet.core.recourse import Recourse, find_recourse
+from stochnet.core.registry import FORMER_NAMES
+from stochnet.core.relaxation import Relaxation
+from stochnet.core.run import Run, check_time_limit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Status = Literal["optimal", "feasible", "bound", "infeasible", "unknown"]
 
-OPTIMALITY_GAP = 1e-6
-"""The largest relative gap that counts as a proof."""
+Plan_co = TypeVar("Plan_co", covariant=True)
 
 _OVERRUNS_SHOWN = 10
-
-
-def relative_gap(value: float | None, bound: float | None) -> float | None:
-    """Return |value − bound| over the larger of the two in size, or None if either is unknown."""
-    if value is None or bound is None:
-        return None
-    return 0.0 if value == bound else abs(value - bound) / max(abs(value), abs(bound))
 
 
 def ratio_to(reference: float, figure: float, sense: str) -> float | None:
@@ -48,31 +43,8 @@ def format_number(number: float | None) -> str:
     return f"{number:.0f}" if 1e8 <= abs(number) < 1e15 else f"{number:.8g}"
 
 
-@dataclass(frozen=True, repr=False)
-class Relaxation:
-    """An optimal fractional solution. ``relaxation["first_stage"][e]`` is one variable's value."""
-
-    problem: Problem
-    formulation: str
-    objective: float
-    bound: float | None
-    """The objective, if it bounds the problem's own."""
-    values: Mapping[str, Mapping[Any, float]]
-    duals: Mapping[str, Mapping[Any, float]]
-    """By constraint name and index: the objective's change per unit of right-hand side."""
-    is_integral: bool
-    user_model: Any = None
-    """The Pyomo model, if the caller supplied it."""
-
-    def __getitem__(self, variable: str) -> Mapping[Any, float]:
-        return self.values[variable]
-
-    def __repr__(self) -> str:
-        return f"<Relaxation of the {self.formulation} model: {format_number(self.objective)}>"
-
-
 @dataclass(frozen=True)
-class Result:
+class Result(Generic[Plan_co]):
     """A checked plan and what is known of its quality. Whatever is unknown is None."""
 
     kind: str
@@ -93,7 +65,7 @@ class Result:
     notes: list[str] = field(default_factory=list)
     details: dict[str, float] = field(default_factory=dict)
     """Further named figures, such as ``model_objective`` for a model that the user changed."""
-    plan: Any = field(default=None, repr=False)
+    plan: Plan_co | None = field(default=None, repr=False)
     relaxation: Relaxation | None = field(default=None, repr=False)
     interrupted: bool = False
     certificate: Any = field(default=None, repr=False)
@@ -131,8 +103,6 @@ class Result:
 
         It need not be one of the problem's own. Each kind's page says how it is given.
         """
-        from stochnet.core.run import Run, check_time_limit
-
         check_time_limit(time_limit)
         if (plan := self.shown_plan) is None or self.problem is None:
             raise InputError(f"this result of {self.method} has no plan to complete")
@@ -167,7 +137,7 @@ class Result:
             "bound": format_number(self.bound),
             "gap": "-" if self.gap is None else f"{self.gap:.4%}",
             "guarantee": format_number(self.guarantee),
-            **{name.replace("_", " "): format_number(x) for name, x in self.details.items()},
+            **{_heading(name): format_number(x) for name, x in self.details.items()},
             "seconds": f"{self.seconds:.2f}",
         }
 
@@ -189,3 +159,9 @@ class Result:
 def _output(name: str) -> ModuleType:
     """Pictures and pages know every kind, so they belong to the top layer, and load on use."""
     return load(f"stochnet.output.{name}")
+
+
+def _heading(detail: str) -> str:
+    """A detail that is named after a method keeps its key, and shows the method's present name."""
+    renamed = {old.replace("-", "_"): new.replace("-", "_") for new, old in FORMER_NAMES.items()}
+    return renamed.get(detail, detail).replace("_", " ")

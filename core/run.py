@@ -15,9 +15,10 @@ import numpy as np
 from stochnet.core.arrays import Mask
 from stochnet.core.clock import CLOCK
 from stochnet.core.errors import InputError, PlanError
+from stochnet.core.gaps import OPTIMALITY_GAP, relative_gap
 from stochnet.core.limits import Bicriterion
 from stochnet.core.problem import Problem
-from stochnet.core.result import OPTIMALITY_GAP, Relaxation, relative_gap
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.stopping import ALARM, GRACE_SECONDS, OutOfTime, enforced_deadline, enforcing
 
 
@@ -208,3 +209,10 @@ def check_time_limit(time_limit: object) -> None:
 def check_seed(seed: object) -> None:
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"the seed must be a whole number, at least 0, not {seed!r}")
+
+
+def check_gap(gap: object) -> None:
+    if gap is not None and (
+        isinstance(gap, bool) or not (isinstance(gap, Real) and 0 <= float(gap) < 1)
+    ):
+        raise InputError(f"the gap must be at least 0 and below 1 (0.01 is 1%), not {gap!r}")

@@ -1,6 +1,6 @@
 """How a run's limit reaches code that has no `Run` at hand, and kernels that Python cannot stop.
 
-All stopping is cooperative: code ends where it looks at the clock, and nowhere else.
+Stopping is cooperative: code ends where it looks at the clock. Only Pyomo is ever interrupted.
 """
 
 import os
@@ -10,11 +10,13 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 from stochnet.core.arrays import Mask
+
+T = TypeVar("T")
 
 GRACE_SECONDS = 0.6
 """How long after the limit a method may still hand in what it has."""
@@ -53,6 +55,30 @@ def enforcing(deadline: Deadline | None, grace: float = 0.0) -> Iterator[None]:
 
 def enforced_deadline() -> tuple[Deadline | None, float]:
     return _enforced.get() or (None, 0.0)
+
+
+class _PerThread(threading.local):
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+
+
+_per_thread = _PerThread()
+
+
+def users_code_lock() -> AbstractContextManager[Any]:
+    """This thread holds it while it runs a user's function."""
+    return _per_thread.lock
+
+
+def call_users(function: Callable[..., T], *arguments: Any) -> T:
+    """Call a user's function, if there is time. Once begun, it runs to its end."""
+    checkpoint()
+    with _per_thread.lock:
+        token = _enforced.set(None)
+        try:
+            return function(*arguments)
+        finally:
+            _enforced.reset(token)
 
 
 class _Alarm:

@@ -4,7 +4,9 @@ Open sites now, or at `inflation` times the cost once the demands are known. Eac
 the nearest open site. Run this file, or use ``stochnet compare FILE --plugin own_kind.py``.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyomo.environ as pyo
@@ -67,6 +69,52 @@ def assignment_model(problem):
     later = problem.inflation * np.array(problem.opening)
     sn.add_two_stage_costs(m, problem.opening, later, problem.probabilities, travel)
     return m
+
+
+def subproblem(problem, multipliers):
+    """With a multiplier on each row of `served`, every site decides by itself when to open."""
+    chance, demand = np.array(problem.probabilities)[:, None], np.array(problem.demands)
+    reduced = (chance * demand)[:, None] * np.array(problem.distance) - multipliers[:, None]
+    gain = np.minimum(reduced, 0).sum(axis=2)  # by scenario, then site
+    if_now = problem.opening + gain.sum(axis=0)
+    if_later = np.minimum(chance * problem.inflation * problem.opening + gain, 0)
+    now = if_now < if_later.sum(axis=0)
+    is_open = now | (if_later < 0)
+    bound = multipliers[demand > 0].sum() + np.minimum(if_now, if_later.sum(axis=0)).sum()
+    subgradient = (demand > 0) * (1 - (is_open[:, :, None] & (reduced < 0)).sum(axis=1))
+    return sn.Subproblem(bound, subgradient, solution=np.vstack([now, is_open]))
+
+
+class Search(sn.Stages):
+    def construct(self):
+        self.offer(np.ones((1 + len(self.problem.demands), len(self.problem.opening)), dtype=bool))
+        start = np.zeros(np.shape(self.problem.demands))
+        self.ascent = sn.SubgradientAscent(partial(subproblem, self.problem), start)
+
+    def bound(self):
+        """Raise the Lagrangian bound, and round the average of the subproblems' solutions."""
+        for last in self.ascent.climb(self.run, every=10):
+            self.offer(last.solution)
+            self.offer(self.ascent.average > self.run.rng.random())
+
+    def finish(self):
+        seconds = max(self.run.remaining, 0.01)
+        result = sn.solve(self.problem, "mip", time_limit=seconds, gap=self.run.gap)
+        self.run.prove(result.bound or 0)
+        if result.plan is not None:
+            self.run.offer(result.plan)
+
+    def offer(self, is_open):
+        now, *later = (np.flatnonzero(row).tolist() for row in is_open)
+        with suppress(sn.PlanError):
+            rest = [[i for i in sites if i not in now] for sites in later]
+            self.run.offer({"first_stage": now, "recourse": rest})
+
+
+@sn.method(TwoStageFacility, "auto")
+def auto(problem, run):
+    """Lagrangian relaxation with subgradient ascent; the MIP closes any gap that is left."""
+    Search(problem, run).solve()
 
 
 if __name__ == "__main__":

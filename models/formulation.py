@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError, TooLargeError, unknown_name
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import enforcing
 from stochnet.models.solver import Solution, Solver
+from stochnet.models.watchdog import watchdog
 
 MOST_VARIABLES = 3_000_000
 """Pyomo and the solver together take 1 to 2 kB per variable."""
@@ -70,7 +72,7 @@ class Formulation:
 
     def model(self, problem: Problem, run: Run, **options: Any) -> Any:
         """Build the model within the run's time limit."""
-        with _quiet_if_stopped(), watchdog(run):
+        with _quiet_if_stopped(), _limited(self.build, problem, run):
             if self.size and not options and (size := self.size(problem)) > MOST_VARIABLES:
                 raise TooLargeError(
                     f"the {self.name} model would have {size:,} variables, and the limit is "
@@ -85,12 +87,24 @@ class Formulation:
         if separate is None:
             return solver.solve(values)
         lp_first = self.separate is not None
-        return solver.solve_with_cuts(lambda: separate(problem, model), values, lp_first=lp_first)
+        limit = partial(_limited, separate, problem)
+        return solver.solve_with_cuts(
+            lambda: separate(problem, model), values, lp_first=lp_first, limit=limit
+        )
 
     def plan(self, problem: Problem, model: Any) -> Any:
         """Return the tidied plan of a solved model."""
         plan = problem.as_plan(self.decode(problem, model))
         return self.tidy(problem, plan) if self.tidy else plan
+
+
+def _limited(code: Any, problem: Problem, run: Run) -> AbstractContextManager[None]:
+    """Our own code is ended at the limit. A user's is only not begun after it."""
+    run.check()
+    is_ours = registry.is_built_in(getattr(code, "func", code)) and registry.is_built_in(
+        type(problem)
+    )
+    return watchdog(run) if is_ours else enforcing(None)
 
 
 _formulations: dict[type, dict[str, Formulation]] = {}
@@ -106,7 +120,7 @@ def all_formulations() -> list[tuple[type, Formulation]]:
 
 def find_formulation(problem: Problem, name: str | None, *, complete: bool = False) -> Formulation:
     """Return the named formulation, or the kind's first; if `complete`, its first without cuts."""
-    registry.load_family(type(problem))
+    registry.load_family(type(problem), ["models"])
     known = next((_formulations[t] for t in type(problem).__mro__ if t in _formulations), {})
     if name is None and known:
         return min(

@@ -13,8 +13,7 @@ from stochnet.core.errors import InfeasibleError, InputError, PlanError, Unsuite
 from stochnet.core.problem import Problem
 from stochnet.core.result import OPTIMALITY_GAP, Relaxation
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import OutOfTime, enforcing
 from stochnet.models.formulation import (
     Formulation,
     add_formulation,
@@ -34,12 +33,17 @@ from stochnet.models.plan_check import (
 from stochnet.models.solver import Solution, Solver
 from stochnet.models.solver.compiling import check_left_out
 from stochnet.models.user_models import fill_unused, origin_of
+from stochnet.models.watchdog import watchdog
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _LEAST_CHECK_SECONDS = 2.0
 """A plan that is found at the time limit must still be checked, or it would be lost."""
 _ONLY_BY_TOLERANCE = "no plan: the solver's meets your constraints only by its tolerance"
+
+
+_unenforced = enforcing(None)
+"""Building and solving keep to the limit themselves; a plan found just then is still read out."""
 
 
 class RestrictionError(UnsuitedError):
@@ -67,6 +71,7 @@ def register_formulation(problem_type: type[Problem], new: Formulation) -> None:
     registry.method(problem_type, "lp")(lp)
 
 
+@_unenforced
 def mip(
     problem: Problem,
     run: Run,
@@ -93,6 +98,7 @@ def mip(
     run.note(_ONLY_BY_TOLERANCE)
 
 
+@_unenforced
 def lp(problem: Problem, run: Run, model: Any = None, formulation: str | None = None) -> None:
     """The model's linear relaxation: a bound, and a fractional solution to round."""
     attempt = _Attempt(problem, run, model, formulation)
@@ -149,6 +155,7 @@ def solve_relaxation(problem: Problem, run: Run, **options: Any) -> Relaxation:
     return own.relaxation
 
 
+@_unenforced
 def solve_with_fixed(problem: Problem, run: Run, fixed: Mapping[str, Floats | float]) -> None:
     """Offer the best plan in which each named variable has the given values, for a baseline."""
     chosen = find_formulation(problem, None)
@@ -166,6 +173,7 @@ def solve_with_fixed(problem: Problem, run: Run, fixed: Mapping[str, Floats | fl
         run.offer(chosen.plan(problem, model))
 
 
+@_unenforced
 def solve_core(problem: Problem, run: Run, formulation: str, **kept: Any) -> None:
     """Finish a search by the MIP on a part of the problem that holds every better plan."""
     chosen, best = find_formulation(problem, formulation), run.value

@@ -100,7 +100,11 @@ def compare(
     from stochnet.display import readable
     from stochnet.writing import write_comparisons
 
-    settings: Any = options.controls(flags) | {"time_limit": time_limit, "seed": seed, "solver": solver}
+    settings: Any = options.controls(flags) | {
+        "time_limit": time_limit,
+        "seed": seed,
+        "solver": solver,
+    }
     paths = options.check_outputs([], report, [file, *flags.values()])
     problem = sn.read(file, **given(flags))
     _check_formats(paths, problem)

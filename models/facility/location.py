@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from stochnet.core.arrays import Ints, Mask
 from stochnet.models.formulation import linear_sum, values_of
 from stochnet.models.methods import formulation
+from stochnet.models.watchdog import Model
 from stochnet.problems.facility.location import FacilityLocation, FacilityLocationPlan
 from stochnet.problems.facility.sites import UNSERVED, Sites
 
@@ -78,7 +79,7 @@ def assignment_model(problem: FacilityLocation, allowed: Mask | None = None) -> 
          assign[i, j] ≤ open[i]    for each allowed pair
     """
     problem.check_feasible()
-    m = pyo.ConcreteModel(name="facility-location")
+    m = Model(name="facility-location")
     add_assignment(m, problem.sites, allowed)
     m.cost = pyo.Expression(expr=m.opening_cost + m.service_cost)
     m.objective = pyo.Objective(expr=m.cost)

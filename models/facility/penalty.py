@@ -19,6 +19,7 @@ from stochnet.models.submodular.set_functions import (
     set_cost_cuts,
     set_cost_values,
 )
+from stochnet.models.watchdog import Model
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation, PenaltyFacilityPlan
 from stochnet.problems.facility.sites import UNSERVED
 
@@ -64,7 +65,7 @@ def penalty_model(
     ĥ is the Lovász extension of the penalty h. It is the least Σ_S h(S) · z_S among the z ≥ 0 with
     Σ_(S ∋ j) z_S ≥ unserved[j], so the two relaxations are the same.
     """
-    m = pyo.ConcreteModel(name="penalty-facility-location")
+    m = Model(name="penalty-facility-location")
     add_assignment(m, problem.sites, allowed)
     m.unserved = pyo.Var(m.clients, domain=pyo.Binary)
     m.penalty = pyo.Block()

@@ -17,6 +17,7 @@ from stochnet.core.errors import PlanError
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.models.formulation import linear_sum, values_of
 from stochnet.models.incidence import Incidence
+from stochnet.models.watchdog import Model
 from stochnet.problems.maybecast.client_paths import ClientPaths, PathsPlan
 
 
@@ -30,7 +31,7 @@ def route_model(problem: ClientPaths, *, exact: bool = False) -> Any:
     """
     graph, root = problem.network.graph, problem.root_number
     at, homes = Incidence.of(graph), problem.client_numbers.tolist()
-    m = pyo.ConcreteModel(name=problem.kind)
+    m = Model(name=problem.kind)
     m.nodes = pyo.RangeSet(0, graph.n_nodes - 1)
     m.edges = pyo.RangeSet(0, graph.n_edges - 1)
     m.arcs = pyo.RangeSet(0, 2 * graph.n_edges - 1)

@@ -12,6 +12,7 @@ from stochnet.core.errors import TooLargeError
 from stochnet.models.formulation import Split, current_values
 from stochnet.models.methods import formulation
 from stochnet.models.two_stage import add_two_stage_costs
+from stochnet.models.watchdog import Model
 from stochnet.problems.preplanning.bin_packing import BinPackingPlan, PreplanBinPacking
 from stochnet.problems.preplanning.bin_packing.packing import bins_of
 from stochnet.problems.preplanning.bin_packing.problem import Bins
@@ -112,7 +113,7 @@ def arc_flow_model(problem: PreplanBinPacking) -> Any:
         entering[k, load + size].append(arc)
         of_size[k, size].append(arc)
 
-    m = pyo.ConcreteModel(name="preplan-bin-packing")
+    m = Model(name="preplan-bin-packing")
     m.scenarios = pyo.RangeSet(0, len(rows) - 1)
     m.arcs = pyo.Set(dimen=3, initialize=arcs)
     m.first_stage = pyo.Var(domain=pyo.NonNegativeIntegers)

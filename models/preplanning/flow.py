@@ -15,6 +15,7 @@ from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.models.solver import Solver
 from stochnet.models.two_stage import add_two_stage_costs
+from stochnet.models.watchdog import Model
 from stochnet.problems.preplanning.flow import PreplanFlow, PreplanFlowPlan
 
 _NOISE = 1e-8
@@ -164,7 +165,7 @@ def flow_model(problem: PreplanFlow) -> Any:
         len(network.nodes), zip(range(len(network)), network.tail, network.head, strict=True)
     )
     amounts = pyo.NonNegativeIntegers if problem.integer else pyo.NonNegativeReals
-    m = pyo.ConcreteModel(name="preplan-flow")
+    m = Model(name="preplan-flow")
     m.nodes = pyo.RangeSet(0, len(network.nodes) - 1)
     m.arcs = pyo.RangeSet(0, len(network) - 1)
     m.scenarios = pyo.RangeSet(0, len(problem.probabilities) - 1)

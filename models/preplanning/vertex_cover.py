@@ -13,6 +13,7 @@ from stochnet.core.sampling import Independent
 from stochnet.models.formulation import Split, values_of
 from stochnet.models.methods import formulation
 from stochnet.models.two_stage import add_two_stage_costs, stage_values
+from stochnet.models.watchdog import Model
 from stochnet.problems.preplanning.vertex_cover import (
     IndependentCover,
     IndependentCoverPlan,
@@ -93,7 +94,7 @@ def cover_model(problem: PreplanVertexCover) -> Any:
 
     for each edge (u, v) of each scenario k.
     """
-    m = pyo.ConcreteModel(name="preplan-vertex-cover")
+    m = Model(name="preplan-vertex-cover")
     m.nodes = pyo.RangeSet(0, len(problem.nodes) - 1)
     m.scenarios = pyo.RangeSet(0, len(problem.probabilities) - 1)
     demands = [

@@ -9,6 +9,7 @@ from stochnet.models.formulation import pinning
 from stochnet.models.methods import formulation
 from stochnet.models.river.links import JUNCTION, Chains
 from stochnet.models.river.repairs import add_repairs, decode, encode, overspending
+from stochnet.models.watchdog import Model
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
 from stochnet.problems.river.gains import without_useless_repairs
 
@@ -56,7 +57,7 @@ def chain_model(problem: BarrierRemoval, *, exact: bool = False) -> Any:
     they can be, to 1, the most that the budget might buy. If `exact`, the parts add up to the whole
     input, so habitat is true even where nothing pushes it up.
     """
-    m = pyo.ConcreteModel(name="barrier-removal")
+    m = Model(name="barrier-removal")
     taken, chains = add_repairs(m, problem), Chains(problem)
     links = {i: link for i, link in enumerate(chains.links) if link.span > 0}
     m.species = pyo.RangeSet(0, len(problem.river.species) - 1)

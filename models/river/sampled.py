@@ -12,6 +12,7 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import TooLargeError
 from stochnet.models.formulation import Formulation
 from stochnet.models.river.repairs import add_repairs, decode, encode, overspending
+from stochnet.models.watchdog import Model
 from stochnet.problems.river import BarrierRemoval
 from stochnet.problems.river.gains import without_useless_repairs
 from stochnet.problems.river.spending import usable_options
@@ -51,7 +52,7 @@ def sampled_model(problem: BarrierRemoval, samples: int, seed: int) -> Any:
         )
     routes = _routes(_all_journeys(problem, samples, seed))
 
-    m = pyo.ConcreteModel(name="barrier-removal-sampled")
+    m = Model(name="barrier-removal-sampled")
     taken = add_repairs(m, problem)
     m.routes = pyo.Set(initialize=range(1, len(routes)))
     m.passable = pyo.Var(m.routes, bounds=(0, 1))

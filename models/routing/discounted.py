@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from stochnet.models.formulation import current_values, linear_sum, pinning
 from stochnet.models.methods import formulation
 from stochnet.models.routing.reach import count_arcs, plain_routes, useful_stops
+from stochnet.models.watchdog import Model
 from stochnet.problems.routing import DiscountedTSP, RoutePlan
 
 _NEGLIGIBLE = 1e-9
@@ -91,7 +92,7 @@ def flow_model(problem: DiscountedTSP, *, exact: bool = False) -> Any:
         into[v].append((u, v))
         out_of[u].append((u, v))
 
-    m = pyo.ConcreteModel(name=problem.kind)
+    m = Model(name=problem.kind)
     m.starts, m.stops = pyo.Set(initialize=list(vehicles)), pyo.Set(initialize=stops)
     m.arcs = pyo.Set(initialize=list(kept), dimen=2)
     m.arc = pyo.Var(m.arcs, domain=pyo.Binary)

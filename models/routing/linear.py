@@ -19,6 +19,7 @@ from stochnet.models.formulation import current_values, linear_sum
 from stochnet.models.methods import formulation
 from stochnet.models.routing.reach import count_arcs, longest, plain_routes, route_arcs, tree_arcs
 from stochnet.models.routing.subtours import starved_sets
+from stochnet.models.watchdog import Model
 from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath, TreePlan
 
 
@@ -45,7 +46,7 @@ def _base(problem: Any, every: bool) -> Any:
     is_depot = np.arange(n) == starts[0] if is_tree else problem.is_depot
     time = np.zeros(n) if is_tree else problem.visit_time
 
-    m = pyo.ConcreteModel(name=problem.kind)
+    m = Model(name=problem.kind)
     m.finish = pyo.Param(initialize=n)
     m.vehicles = pyo.RangeSet(0, len(starts) - 1)
     m.stops = pyo.Set(initialize=np.flatnonzero(~is_depot).tolist())

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from stochnet.core.arrays import Floats
 from stochnet.models.formulation import linear_sum
+from stochnet.models.watchdog import Model
 
 
 def packing_model(uses: sparse.csr_array, least: Floats, most: Floats, prize: Floats) -> Any:
@@ -14,7 +15,7 @@ def packing_model(uses: sparse.csr_array, least: Floats, most: Floats, prize: Fl
 
     A row i is a stop, or a group of vehicles with the same start and end.
     """
-    m = pyo.ConcreteModel(name="route packing")
+    m = Model(name="route packing")
     m.take = pyo.Var(range(len(prize)), domain=pyo.NonNegativeIntegers)
     m.objective = pyo.Objective(expr=linear_sum(prize, m.take.values()), sense=pyo.maximize)
 

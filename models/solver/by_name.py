@@ -24,9 +24,9 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError, SolverError
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
 from stochnet.models.solver.backend import Answer, Backend
 from stochnet.models.solver.program import Program
+from stochnet.models.watchdog import watchdog
 
 
 class _Names(NamedTuple):

@@ -17,9 +17,9 @@ import pulp
 
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError, SolverError
-from stochnet.core.watchdog import watchdog
 from stochnet.models.solver.backend import Answer, Backend
 from stochnet.models.solver.program import Program
+from stochnet.models.watchdog import watchdog
 
 _REFUSAL = re.compile(
     r"^(No match for|Short match for|Multiple matches for) .*|.* is illegal for .*"

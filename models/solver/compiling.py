@@ -1,7 +1,8 @@
 """From Pyomo's components to numbers, with the checks that its compiler leaves out."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import InfeasibleError, InputError
 
+Limit = Callable[[], AbstractContextManager[None]]
+"""Enforces the time limit while Pyomo compiles."""
+
 ROUNDING = 1e-12
 """What adding up a row's constants may be off by, relative to their sizes."""
 
@@ -21,7 +25,7 @@ _COMPILING = threading.RLock()
 """Pyomo's compiler keeps state in its classes."""
 
 
-def standard_form(model: Any) -> Any:
+def standard_form(model: Any, limit: Limit) -> Any:
     """Compile `model`, to be minimised. Each row has one side, or is an equation."""
     objectives = [o.name for o in model.component_data_objects(pyo.Objective, active=True)]
     if len(objectives) != 1:
@@ -31,23 +35,24 @@ def standard_form(model: Any) -> Any:
         )
     with _COMPILING:
         try:
-            return _compile(model)
+            return _compile(model, limit)
         except InfeasibleConstraintException:  # Pyomo judges constant rows without a tolerance
             met = _constant_rows(model)
         try:
             for row in met:
                 row.deactivate()
-            return _compile(model)
+            return _compile(model, limit)
         finally:
             for row in met:
                 row.activate()
 
 
-def _compile(model: Any) -> Any:
+def _compile(model: Any, limit: Limit) -> Any:
     try:
-        return LinearStandardFormCompiler().write(
-            model, format=StandardFormFormat.MIXED_STANDARD_FORM
-        )
+        with limit():
+            return LinearStandardFormCompiler().write(
+                model, format=StandardFormFormat.MIXED_STANDARD_FORM
+            )
     except InfeasibleConstraintException:
         raise
     except (PyomoException, ValueError) as error:

@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import itertools
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,8 @@ class Matrix:
     The program is minimised: `sign` times its objective is the model's.
     """
 
-    def __init__(self, model: Any, *, relax: bool) -> None:
-        form = compiling.standard_form(model)
+    def __init__(self, model: Any, *, relax: bool, limit: compiling.Limit = nullcontext) -> None:
+        form = compiling.standard_form(model, limit)
         self._relax, self._objective = relax, form.objectives[0]
         self.sign = 1.0 if self._objective.sense == pyo.minimize else -1.0
         self.variables: list[Any] = []

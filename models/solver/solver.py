@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -15,12 +15,12 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
 from stochnet.core.result import OPTIMALITY_GAP
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import OutOfTime, enforcing
 from stochnet.models.solver.backend import Answer, Backend, Progress
 from stochnet.models.solver.highs import Highs
 from stochnet.models.solver.matrix import Matrix
 from stochnet.models.solver.scaling import Scaling
+from stochnet.models.watchdog import watchdog
 
 Values = Iterable[tuple[Any, float]]
 Ending = Literal["optimal", "feasible", "stopped", "infeasible", "unbounded"]
@@ -84,8 +84,10 @@ class Solver:
     def __init__(self, model: Any, run: Run, *, relax: bool = False) -> None:
         self.model, self.run, self.is_relaxed = model, run, relax
         backend = find_backend(run.solver)
-        with watchdog(run):
-            self._matrix = Matrix(model, relax=relax)
+        calls_users = bool(list(model.component_objects(pyo.ExternalFunction)))
+        self._matrix = Matrix(
+            model, relax=relax, limit=lambda: run.enforced() if calls_users else watchdog(run)
+        )
         self._scaling = Scaling(self._matrix, backend.precision)
         self._backend = backend(run, _progress(run, self._scaling, self._matrix.sign))
         self._is_mip = bool(self._matrix.program.is_integer.any())
@@ -97,12 +99,17 @@ class Solver:
         return self._concluded(self._solve(self._is_mip, start))
 
     def solve_with_cuts(
-        self, separate: Callable[[], Iterable[Any]], start: Values = (), *, lp_first: bool = True
+        self,
+        separate: Callable[[], Iterable[Any]],
+        start: Values = (),
+        *,
+        lp_first: bool = True,
+        limit: Callable[[Run], AbstractContextManager[None]] = Run.enforced,
     ) -> Solution:
         """Solve, add what `separate` yields to ``model.cuts``, and repeat until it yields nothing.
 
         HiGHS never calls back for lazy constraints, so the MIP is solved again after each round;
-        the cheap LP rounds come first, to make that rare.
+        the cheap LP rounds come first, to make that rare. Their separation runs within `limit`.
         """
         start, bound = list(start), None
         integer = not lp_first and self._is_mip
@@ -119,7 +126,7 @@ class Solver:
                 return self._concluded(Solution(solution.ending, None, bound))
             # A MIP's last incumbent is checked even after the limit, or it would be lost.
             try:
-                with nullcontext() if integer else watchdog(self.run):
+                with enforcing(None) if integer else limit(self.run):
                     if cuts := [self.model.cuts.add(cut) for cut in separate()]:
                         self._matrix.add_constraints(cuts)
                         self._scaling.update()
@@ -213,6 +220,7 @@ class Solver:
         return Solution(ending, sign * point.value + 0.0, known)
 
     def _concluded(self, solution: Solution) -> Solution:
+        self.run.solver_progress = (None, None)
         if self._has_doubt:
             self.run.note(TOO_WIDE)
         elif solution.ending == "stopped" and not self.run.expired:

@@ -16,6 +16,7 @@ from stochnet.models.formulation import Split, linear_sum, pinning, values_of
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
 from stochnet.models.two_stage import add_two_stage_costs
+from stochnet.models.watchdog import Model
 from stochnet.problems.steiner.cheap_path import CheapPath, CheapPathPlan
 
 _NEGLIGIBLE = 1e-6
@@ -115,7 +116,7 @@ def flow_model(problem: CheapPath) -> Any:
     """
     graph, cost, pairs = problem.network.graph, problem.network.cost, problem.pair_numbers.tolist()
     at = Incidence.of(graph)
-    m = pyo.ConcreteModel(name="cheap-path")
+    m = Model(name="cheap-path")
     m.nodes = pyo.RangeSet(0, graph.n_nodes - 1)
     m.edges = pyo.RangeSet(0, graph.n_edges - 1)
     m.arcs = pyo.RangeSet(0, 2 * graph.n_edges - 1)

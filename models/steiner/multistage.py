@@ -15,6 +15,7 @@ from stochnet.core.graphs.trees import pruned_spanning_tree
 from stochnet.models.formulation import linear_sum, values_of
 from stochnet.models.incidence import Incidence
 from stochnet.models.methods import formulation
+from stochnet.models.watchdog import Model
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 
 
@@ -92,7 +93,7 @@ def flow_model(problem: MultistageSteiner) -> Any:
     """
     tree, network, root = problem.tree, problem.network, problem.root_number
     at = Incidence.of(network.graph)
-    m = pyo.ConcreteModel(name="multistage-steiner")
+    m = Model(name="multistage-steiner")
     m.nodes = pyo.RangeSet(0, len(network.nodes) - 1)
     m.edges = pyo.RangeSet(0, len(problem.edges) - 1)
     m.arcs = pyo.RangeSet(0, 2 * len(problem.edges) - 1)

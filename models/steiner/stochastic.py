@@ -24,6 +24,7 @@ from stochnet.models.methods import formulation
 from stochnet.models.steiner.layers import Layers
 from stochnet.models.steiner.risk_bounds import add_budgets, near_misses
 from stochnet.models.two_stage import add_two_stage_costs, stage_values
+from stochnet.models.watchdog import Model
 from stochnet.problems.steiner.stochastic import StochasticSteiner, StochasticSteinerPlan
 
 
@@ -111,7 +112,7 @@ def _cut_size(problem: StochasticSteiner) -> int:
 
 def purchases(problem: StochasticSteiner) -> Any:
     """Start a model with what is bought and what it costs."""
-    m = pyo.ConcreteModel(name="stochastic-steiner")
+    m = Model(name="stochastic-steiner")
     m.nodes = pyo.RangeSet(0, len(problem.network.nodes) - 1)
     m.edges = pyo.RangeSet(0, len(problem.edges) - 1)
     m.arcs = pyo.RangeSet(0, 2 * len(problem.edges) - 1)

@@ -16,6 +16,7 @@ from stochnet.core.graphs.trees import pruned_spanning_tree
 from stochnet.models.formulation import linear_sum, values_of
 from stochnet.models.incidence import Incidence, at_least_one
 from stochnet.models.methods import formulation
+from stochnet.models.watchdog import Model
 from stochnet.problems.steiner.tree import Steiner, SteinerPlan
 
 
@@ -52,7 +53,7 @@ def _separate(problem: Steiner, m: Any) -> Iterator[Any]:
 
 
 def _purchases(problem: Steiner, arcs: list[int], arc_domain: Any) -> Any:
-    m = pyo.ConcreteModel(name="steiner")
+    m = Model(name="steiner")
     m.nodes = pyo.RangeSet(0, len(problem.network.nodes) - 1)
     m.edges = pyo.RangeSet(0, len(problem.edges) - 1)
     m.arcs = pyo.Set(initialize=arcs)

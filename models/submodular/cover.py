@@ -18,15 +18,9 @@ from stochnet.models.submodular.set_functions import (
     set_cost_cuts,
     set_cost_values,
 )
+from stochnet.models.watchdog import Model
 from stochnet.problems.submodular.cover import CoverPlan, SubmodularCover
-
-
-def owners_in(problem: SubmodularCover, parts: Sequence[tuple[int, Ints]]) -> Ints:
-    """Give each element to the set of the largest (set, elements) part that holds it."""
-    owners = np.full(len(problem.elements), -1)
-    for i, elements in sorted(parts, key=lambda part: len(part[1])):
-        owners[elements] = i
-    return owners
+from stochnet.problems.submodular.cover.cover import owners_in
 
 
 def _decode(problem: SubmodularCover, m: Any) -> CoverPlan:
@@ -135,7 +129,7 @@ def assignment_model(
         for e in elements:
             holders[e].append(i)
 
-    m = pyo.ConcreteModel(name=problem.kind)
+    m = Model(name=problem.kind)
     m.elements = pyo.Set(initialize=range(len(problem.elements)))
     m.fixed_sets = pyo.Set(initialize=[i for i in sets if is_fixed[i]])
     m.priced_sets = pyo.Set(initialize=[i for i in sets if not is_fixed[i]])

@@ -24,6 +24,7 @@ from stochnet.models.submodular.set_functions import (
     set_cost_cuts,
     set_cost_values,
 )
+from stochnet.models.watchdog import Model
 from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner, PrizeSteinerPlan
 
 
@@ -39,7 +40,7 @@ def _tree(problem: PrizeCollectingSteiner, exact: bool) -> Any:
     if exact and problem.root is None:
         tops = list(dict.fromkeys([*tops, *range(graph.n_nodes)]))
     at, place = Incidence.of(graph), {v: i for i, v in enumerate(tops)}
-    m = pyo.ConcreteModel(name=problem.kind)
+    m = Model(name=problem.kind)
     m.nodes = pyo.RangeSet(0, graph.n_nodes - 1)
     m.edges = pyo.RangeSet(0, graph.n_edges - 1)
     m.arcs = pyo.RangeSet(0, len(graph.head) - 1)

@@ -42,7 +42,7 @@ def test_only_a_program_with_threads_loads_the_shared_packages_beforehand(in_thr
     program = f"""if True:
         import sys, threading
         from stochnet import BarrierRemoval, Run
-        from stochnet.core.watchdog import watchdog
+        from stochnet.models.watchdog import watchdog
 
         def build():
             with watchdog(Run(BarrierRemoval([("A", None, 1, 0.5)], 0))):

@@ -6,7 +6,7 @@ import pytest
 import stochnet as sn
 from stochnet.core.clock import Clock
 from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
+from stochnet.models.watchdog import watchdog
 from support.tiny import weighted
 
 PROBLEM = sn.Steiner(weighted([(1, 2, 1), (2, 3, 1), (1, 3, 5)]), [1, 3])

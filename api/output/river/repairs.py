@@ -30,7 +30,7 @@ class Tally(NamedTuple):
 
 def choice_of(result: Result, problem: BarrierRemoval) -> Ints:
     """Return a result's options, having made sure that it answers this problem."""
-    choice = problem.choice(result.plan)
+    choice = problem.choice(result.shown_plan)
     if result.value is None or not math.isclose(problem.value(choice), result.value, rel_tol=1e-9):
         raise InputError("a result is for another river, objective or weights; write it on its own")
     return choice

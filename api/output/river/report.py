@@ -75,7 +75,7 @@ def _context(result: Result, problem: BarrierRemoval) -> list[Result]:
             if (left := deadline - time.monotonic()) <= 0:
                 break
             other = solve(problem.replace(budget=budget), time_limit=min(left, CONTEXT_SECONDS / 2))
-            if other.interrupted:
+            if not isinstance(other, Result) or other.interrupted:
                 break
             found.append(other)
     # A search cut short would put a dip in the curve that is not there.

@@ -71,7 +71,9 @@ def _summary(result: Result, problem: BarrierRemoval) -> dict[str, str]:
 def _scores(result: Result, problem: BarrierRemoval) -> str:
     today = problem.describe(BarrierPlan({}))
     names = [name for name in today if _is_score(name)]
-    states = {"today": today} | ({"with the plan": result.details} if result.plan.actions else {})
+    states = {"today": today} | (
+        {"with the plan": result.details} if result.shown_plan.actions else {}
+    )
     columns = {"score": [printable(name.replace(":", ", species ", 1)) for name in names]}
     for state, figures in states.items():
         columns[state] = [_score(name, figures[name]) for name in names]

@@ -14,13 +14,14 @@ from stochnet.core.arrays import Floats, Ints
 from stochnet.core.graphs.trees import pruned_spanning_tree
 from stochnet.models.formulation import linear_sum, values_of
 from stochnet.models.incidence import Incidence
+from stochnet.models.watchdog import Model
 from stochnet.problems.facility.group import GroupFacilityLocation, GroupFacilityPlan
 
 
 def purchases(problem: GroupFacilityLocation) -> Any:
     """Return a model with ``open``, ``buy``, the objective, and the capacities that bind."""
     sites, binding = problem.sites, problem.binding
-    m = pyo.ConcreteModel(name=problem.kind)
+    m = Model(name=problem.kind)
     m.sites = pyo.RangeSet(0, len(sites) - 1)
     m.edges = pyo.RangeSet(0, sites.first_gate - 1)
     m.resources = pyo.RangeSet(0, len(problem.resources) - 1)

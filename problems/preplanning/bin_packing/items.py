@@ -12,6 +12,7 @@ from stochnet.core import importance
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import InputError, located
 from stochnet.core.sampling import MOST_OUTCOMES
+from stochnet.core.stopping import call_users
 from stochnet.problems import checks
 from stochnet.problems.preplanning.bin_packing.sizes import (
     Scale,
@@ -148,7 +149,9 @@ class SampledItems:
 
     def draw(self, rng: np.random.Generator, count: int) -> Ints:
         with located("the sampling function"):
-            return as_rows([self.scale.drawn_units(self.sample(rng)) for _ in range(count)])
+            return as_rows(
+                [self.scale.drawn_units(call_users(self.sample, rng)) for _ in range(count)]
+            )
 
     def listed(self) -> None:
         return None

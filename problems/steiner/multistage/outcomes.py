@@ -8,6 +8,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, frozen
 from stochnet.core.errors import InfeasibleError, InputError, TooLargeError, listing, located
+from stochnet.core.stopping import call_users
 from stochnet.problems import checks
 from stochnet.problems.network import Nodes
 
@@ -150,7 +151,7 @@ class SampledFuture:
         return len(history) == self.stages - 1
 
     def draw(self, history: History, rng: np.random.Generator) -> Any:
-        drawn = self._sample(history, rng)
+        drawn = call_users(self._sample, history, rng)
         with located(f"the sampling function's outcome for stage {len(history) + 2}"):
             outcome = self.follow(history, drawn)
             if outcome.inflation > self.max_inflation:

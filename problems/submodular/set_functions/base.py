@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 from stochnet.core.errors import InputError, StochnetError, listing
+from stochnet.core.stopping import call_users
 from stochnet.problems import checks
 from stochnet.problems.submodular.set_functions.indexed import Indexed, IndexedOracle
 from stochnet.problems.submodular.set_functions.spot_check import spot_check
@@ -67,7 +68,7 @@ class SetFunction:
             return value
         self.calls += 1
         try:
-            value = checks.non_negative(self._function(members), "its value")
+            value = checks.non_negative(call_users(self._function, members), "its value")
         except Exception as error:
             shown = "{" + listing(sorted(members, key=repr)) + "}"
             fault = error if isinstance(error, StochnetError) else repr(error)

@@ -7,6 +7,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError, StochnetError, unknown_name
+from stochnet.core.stopping import call_users
 from stochnet.problems import checks
 from stochnet.problems.submodular.set_functions.base import not_data
 
@@ -63,7 +64,7 @@ class Curve:
 
     def _called(self, weight: float) -> float:
         try:
-            return checks.non_negative(self._given(weight), "its value")
+            return checks.non_negative(call_users(self._given, weight), "its value")
         except Exception as error:
             fault = error if isinstance(error, StochnetError) else repr(error)
             raise InputError(f"the curve fails at {weight:g}: {fault}") from error

@@ -10,8 +10,9 @@ import pytest
 import stochnet as sn
 from stochnet.core import compiled  # noqa: F401 - mends numba
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime, stems_from
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import OutOfTime, call_users, stems_from
+from stochnet.models.formulation import Formulation, find_formulation
+from stochnet.models.watchdog import watchdog
 
 
 @pytest.mark.parametrize(("cause", "seen"), [(OutOfTime, OutOfTime), (ValueError, SystemError)])
@@ -53,3 +54,40 @@ def test_ctrl_c_during_the_first_call_of_a_kernel_that_returns_two_arrays():
         print(*two(np.zeros(1), has_begun))
         time.sleep(30)
     assert stems_from(caught.value, KeyboardInterrupt)
+
+
+def slow_to_end(run, trace):
+    """A user's code, which outlasts the limit inside a ``try``."""
+    try:
+        run.interrupt()
+        while run.overrun < 0.4:
+            time.sleep(0.01)
+        trace.append("body")
+    finally:
+        trace.append("cleanup")
+
+
+def test_a_users_function_is_never_cut_short_but_not_called_again():
+    run, trace = Run(sn.generate("steiner")), []
+    with pytest.raises(OutOfTime), watchdog(run):
+        for _ in range(2):
+            call_users(slow_to_end, run, trace)
+    assert trace == ["body", "cleanup"]
+
+
+def test_a_users_builder_is_never_cut_short():
+    run, trace = Run(problem := sn.generate("steiner")), []
+
+    def build(problem):
+        slow_to_end(run, trace)
+        return sn.model(problem)
+
+    assert Formulation("mine", build, decode=None).model(problem, run).nconstraints()
+    assert trace == ["body", "cleanup"]
+
+
+def test_our_builders_stop_between_components_without_the_watchdog():
+    run = Run(problem := sn.generate("steiner"))
+    run.interrupt()
+    with pytest.raises(OutOfTime), run.enforced():
+        find_formulation(problem, None).build(problem)
