@@ -1,7 +1,10 @@
 """Simulated annealing's schedule and acceptance rule (Kirkpatrick, Gelatt and Vecchi, 1983)."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from stochnet.core.compiled import in_place
 
@@ -11,6 +14,30 @@ class Schedule(NamedTuple):
 
     hot: float
     cold: float
+
+
+class Batch(NamedTuple):
+    """The iterations that a kernel makes in one call. Python looks at the clock in between."""
+
+    iterations: int = 0
+    temperature: float = 0.0
+    """At the first iteration."""
+    cooling: float = 1.0
+    """The schedule's factor on the temperature from one iteration to the next."""
+    seed: int = 0
+
+
+def batches(
+    schedule: Schedule, unit: float, iterations: int, size: int, rng: np.random.Generator
+) -> Iterator[Batch]:
+    """Split one annealing run into batches of `size`. A typical move changes `unit`."""
+    for done in range(0, iterations, size):
+        yield Batch(
+            min(size, iterations - done),
+            float(unit * temperature(schedule, done / iterations)),
+            (schedule.cold / schedule.hot) ** (1 / iterations),
+            int(rng.integers(2**31)),
+        )
 
 
 @in_place
