@@ -4,6 +4,7 @@ The direction is an average of recent subgradients (Camerini, Fratta and Maffiol
 from the best multipliers instead of the last gives the volume algorithm (Barahona and Anbil, 2000).
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from stochnet.core.arrays import Floats
 from stochnet.core.run import Run
 
 _PROBE = 1e-4
+"""A projection is tried on a move that would change the bound by this share of its size."""
 
 
 class Subproblem(NamedTuple):
@@ -43,6 +45,8 @@ class StepRule:
     """At the start."""
     least_step_size: float = 1e-5
     """Below this the ascent has stalled."""
+    longest_move: float = math.inf
+    """No step goes further than this multiple of the scaled direction."""
     patience: int = 20
     """After so many steps in a row without progress, the step size is multiplied by `decay`."""
     decay: float = 0.5
@@ -58,6 +62,10 @@ class StepRule:
     """Whether to step from the best multipliers so far, and not from the last."""
 
 
+def non_negative(multipliers: Floats) -> Floats:
+    return np.maximum(multipliers, 0.0)
+
+
 class SubgradientAscent:
     """Maximises the bound that ``solve(multipliers)`` returns.
 
@@ -71,7 +79,7 @@ class SubgradientAscent:
         multipliers: Floats,
         rule: StepRule = StepRule(),
         *,
-        project: Callable[[Floats], Floats] | None = lambda x: np.maximum(x, 0.0),
+        project: Callable[[Floats], Floats] | None = non_negative,
         scale: Floats | float = 1.0,
     ) -> None:
         self._solve, self._rule, self._project, self._scale = solve, rule, project, scale
@@ -101,13 +109,13 @@ class SubgradientAscent:
         for direction in (self._direction, self.last.subgradient):
             self._direction = np.asarray(direction, dtype=float)
             move = self._scale * self._direction
-            if (slope := self._slope(origin, move)) > 1e-12 * abs(np.vdot(move, self._direction)):
+            if slope := self._slope(origin, move, max(abs(target), abs(self.bound))):
                 break
         else:  # no allowed move ascends, so the multipliers are optimal
             self.step_size = 0.0
             return
         gap = max(target - (self.best if rule.volume else self.last).bound, 0.0)
-        moved = origin + self.step_size * gap / slope * move
+        moved = origin + min(self.step_size * gap / slope, rule.longest_move) * move
         self._last_multipliers = self._project(moved) if self._project else moved
         self.last = last = self._solve(self._last_multipliers)
         self.steps += 1
@@ -140,22 +148,28 @@ class SubgradientAscent:
         if self.steps % every or not self.steps:
             yield self.last
 
-    def _slope(self, origin: Floats, move: Floats) -> float:
-        """How fast the bound rises along the part of `move` that the projection leaves."""
-        if self._project:
-            probe = (
-                _PROBE * (np.abs(origin).max(initial=0) or 1) / (np.abs(move).max(initial=0) or 1)
-            )
-            move = (self._project(origin + probe * move) - origin) / probe
-        return float(np.vdot(move, self._direction))
+    def _slope(self, origin: Floats, move: Floats, size: float) -> float:
+        """How fast the bound rises along the part of `move` that the projection leaves, or 0."""
+        slope = unprojected = _dot(move, self._direction)
+        if self._project is non_negative:
+            slope = _dot(move * ((origin > 0) | (move > 0)), self._direction)
+        elif self._project and unprojected > 0:
+            probe = _PROBE * (size or 1.0) / unprojected
+            slope = _dot(self._project(origin + probe * move) - origin, self._direction) / probe
+        return slope if slope > 1e-12 * unprojected else 0.0
 
     def _adapt_step_size(self, target: float, move: Floats) -> None:
         rule, gain = self._rule, self.last.bound - self.best.bound
         if gain > rule.least_progress * max(target - self.best.bound, 0.0):
             self._failures = 0
-            if rule.growth > 1 and np.vdot(move, self.last.subgradient) >= 0:
+            if rule.growth > 1 and _dot(move, self.last.subgradient) >= 0:
                 self.step_size = min(2.0, rule.growth * self.step_size)
         elif (failures := self._failures + 1) < rule.patience:
             self._failures = failures
         else:
             self.step_size, self._failures = rule.decay * self.step_size, 0
+
+
+def _dot(first: Floats, second: Floats) -> float:
+    """Without BLAS, whose threads cost more than they save, and change the last digits."""
+    return float(np.einsum("i,i", np.ravel(first), np.ravel(second)))
