@@ -38,7 +38,6 @@ if TYPE_CHECKING:
     from stochnet.decomposition import Decomposition as Decomposition
     from stochnet.decomposition import decompose as decompose
     from stochnet.modelling import export as export
-    from stochnet.modelling import model as model
     from stochnet.models.formulation import Split as Split
     from stochnet.models.methods import formulation as formulation
     from stochnet.models.two_stage import add_two_stage_costs as add_two_stage_costs
@@ -88,6 +87,7 @@ if TYPE_CHECKING:
     from stochnet.saved_plans import read_plan as read_plan
     from stochnet.signatures import compare as compare
     from stochnet.signatures import generate as generate
+    from stochnet.signatures import model as model
     from stochnet.signatures import read as read
     from stochnet.signatures import solve as solve
     from stochnet.writing import write as write

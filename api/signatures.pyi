@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Protocol, TypedDict, TypeVar, Unpack, overload
 
+from pyomo.environ import ConcreteModel
+
 import stochnet as sn
 from stochnet.core.result import Plan_co
 from stochnet.instances.catalogue import Size
@@ -13,6 +15,8 @@ _Plan = TypeVar("_Plan")
 class _Planned(Protocol[Plan_co]):
     @property
     def plan_type(self) -> type[Plan_co]: ...
+
+class PyomoModel(ConcreteModel): ...
 
 class _Settings(TypedDict, total=False):
     time_limit: float | None
@@ -271,3 +275,4 @@ def generate(
 ) -> sn.SubmodularVertexCover: ...
 @overload
 def generate(kind: str, size: Size = ..., seed: int = ..., **flags: Any) -> sn.Problem: ...
+def model(problem: sn.Problem, formulation: str | None = ...) -> PyomoModel: ...
