@@ -1,10 +1,10 @@
 """How results are shown and written, beyond the plain summary and JSON that every kind has.
 
-A family with more to offer has a module of its name here, which defines ``OUTPUTS``.
-The kinds that buy edges, of several families, share `purchases`.
+Each family has a package here, with its ``pictures``, its ``tables`` and any writers, and with a
+function ``outputs`` that lists what a kind has. The rest is shared: the drawing tools in
+`pictures`, and in `purchases` the writers for the kinds of several families that buy edges.
 """
 
-import importlib.util
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -52,18 +52,17 @@ class Outputs:
     """What the command line prints."""
     writers: Mapping[str, Writer] = field(default_factory=dict)
     """By file suffix."""
+    plan_table: Callable[[Any, Any, str, Any], Any] = lambda problem, plan, name, part: None
+    """Returns the report's `Table` for one named part of a plan, or None for the general one."""
     read_plans: Callable[[Source, Any], list[SavedPlan]] = json_files.read_plans
     is_companion: Callable[[Source], object] = lambda source: False
     """Recognises an input that is read without being named, so that no output replaces it."""
 
 
 def outputs(kind: str) -> Outputs:
-    for home in registry.homes(registry.kinds().get(kind, object)):
-        if "." not in home and importlib.util.find_spec(name := f"{__name__}.{home}"):
-            return load(name).OUTPUTS
-    purchases = load("stochnet.output.purchases")
-    buys_edges = registry.kinds().get(kind) in purchases.KINDS
-    return purchases.OUTPUTS if buys_edges else Outputs()
+    problem_type = registry.kind_named(kind) or object
+    family = registry.family_of(problem_type)
+    return load(f"{__name__}.{family}").outputs(problem_type) if family else Outputs()
 
 
 def results_of(answer: Answer) -> list[Result]:

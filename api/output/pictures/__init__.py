@@ -1,17 +1,19 @@
-"""The picture of a result. Each module here draws some kinds, which it names with `drawer`."""
+"""The picture of a result.
+
+The modules here are the drawing tools. Each family's ``pictures`` draws its kinds with them.
+"""
 
 from typing import Any
 
 from matplotlib.figure import Figure
 
+from stochnet.core import registry
 from stochnet.core.errors import InputError, UnsuitedError
+from stochnet.core.loading import load
 from stochnet.core.result import Relaxation, Result
 from stochnet.display import readable
-from stochnet.output.pictures import bins, covers, facilities, networks, river, routing, stages
 from stochnet.output.pictures.view import DRAWERS, Drawer, View
 from stochnet.output.style import new_figure, plain
-
-__all__ = ["bins", "covers", "facilities", "networks", "plot", "river", "routing", "stages"]
 
 
 def plot(result: Result, lp: Any = None, **options: Any) -> Figure:
@@ -36,6 +38,8 @@ def plot(result: Result, lp: Any = None, **options: Any) -> Figure:
 
 
 def _drawer(problem: Any) -> Drawer:
+    if family := registry.family_of(type(problem)):
+        load(f"stochnet.output.{family}.pictures")
     for ancestor in type(problem).__mro__:
         if ancestor in DRAWERS and getattr(ancestor, "plan_type", None) is problem.plan_type:
             return DRAWERS[ancestor]

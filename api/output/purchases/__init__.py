@@ -2,9 +2,6 @@
 
 from stochnet.output import Outputs, Writer
 from stochnet.output.purchases import maps, tables, text
-from stochnet.output.purchases.stages import KINDS
-
-__all__ = ["KINDS", "OUTPUTS"]
 
 OUTPUTS = Outputs(
     text=text.summary,

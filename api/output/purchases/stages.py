@@ -7,23 +7,10 @@ from typing import Any, NamedTuple
 
 from stochnet.core.arrays import Floats
 from stochnet.output import sheets
-from stochnet.problems.steiner.cheap_path import CheapPath
 from stochnet.problems.steiner.multistage import MultistageSteiner
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
-from stochnet.problems.steiner.predesign import SteinerPredesign
 from stochnet.problems.steiner.stochastic import StochasticSteiner
-from stochnet.problems.steiner.tree import Steiner
-from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner
 
-KINDS = (
-    Steiner,
-    PrizeCollectingSteiner,
-    StochasticSteiner,
-    StochasticNetworkDesign,
-    MultistageSteiner,
-    SteinerPredesign,
-    CheapPath,
-)
 NOW, LATER = "now", "later"
 
 

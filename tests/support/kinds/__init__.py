@@ -1,15 +1,16 @@
 """A tiny instance of every kind, which can be relabelled, reordered and rescaled.
 
-Each module here registers its kinds with `@case`. tests/test_properties.py runs on them all.
+Each family's module registers its kinds with `@case`. tests/test_properties.py runs on them all.
 """
 
 import importlib
-import pkgutil
 import random
 from collections.abc import Callable
 from typing import NamedTuple
 
 import networkx as nx
+
+from stochnet.core.registry import FAMILIES
 
 AWKWARD = [
     *("<script>alert(1)</script>", "=1+1", 'say "hi"', "007", "7", "a b", r"\x{$_%}", "Río 河"),
@@ -71,6 +72,6 @@ def case(name, damage):
 
 
 def all_cases():
-    for module in pkgutil.iter_modules(__path__):
-        importlib.import_module(f"{__name__}.{module.name}")
+    for family in FAMILIES:
+        importlib.import_module(f"{__name__}.{family}")
     return dict(sorted(CASES.items()))

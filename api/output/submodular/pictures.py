@@ -1,4 +1,4 @@
-"""Covers: on the graph where there is one, and otherwise as a table of sets and elements."""
+"""Covers, on their graph or as a table of sets and elements, and trees among prizes."""
 
 from typing import Any
 
@@ -8,50 +8,19 @@ from matplotlib.figure import Figure
 from stochnet.core.arrays import Floats
 from stochnet.output.pictures.bars import draw_bars, name_ticks
 from stochnet.output.pictures.ground import Ground, given_points
-from stochnet.output.pictures.layers import Layer, Style, bought
+from stochnet.output.pictures.layers import Layer, Style, bought, sized
 from stochnet.output.pictures.maps import (
-    NOW,
     Panel,
     add_legend,
     beside,
     draw_maps,
-    first_stage_title,
 )
+from stochnet.output.pictures.networks import TREE, root_of
 from stochnet.output.pictures.view import LP_TITLE, TRACE, View, dense, drawer
-from stochnet.output.plan_tables import cover_cost
-from stochnet.output.style import BLUE, GREY, ORANGE, RED, SKY, chart, new_figure
-from stochnet.problems.preplanning.vertex_cover import IndependentCover
+from stochnet.output.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, chart, new_figure
+from stochnet.output.submodular.tables import cover_cost
 from stochnet.problems.submodular.cover import SubmodularSetCover, SubmodularVertexCover
-
-
-@drawer(IndependentCover, variables=("first_stage",))
-def independent_cover(view: View) -> Figure:
-    problem = view.problem
-    nodes, ends = np.arange(len(problem.nodes)), problem.ends
-
-    def panels(now: Any = None) -> list[Panel]:
-        if now is None:
-            return [
-                Panel("", [Layer(Style("edge (width: chance)", GREY), ends, problem.probabilities)])
-            ]
-        bare = now[ends].sum(axis=1) < 1 - TRACE
-        style = Style("edge left for later (width: chance)", RED, size=0.8)
-        left = Layer(
-            style,
-            ends[bare],
-            problem.probabilities[bare],
-            problem.probabilities.max(initial=0) or 1,
-        )
-        chosen = bought(NOW._replace(marker="o", named=True), nodes, now)
-        return [Panel(first_stage_title(now, ""), [left, chosen])]
-
-    series = beside(
-        view,
-        panels,
-        lambda: [problem.bought(view.plan)],
-        lambda lp: [dense(lp["first_stage"], len(nodes))],
-    )
-    return draw_maps(Ground(problem.nodes, ends, None, given_points(view, problem.nodes)), series)
+from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner
 
 
 def _lp_use(problem: Any, lp: Any) -> Floats:
@@ -131,3 +100,33 @@ def set_cover(view: View) -> Figure:
         draw_bars(axes, [(amounts, colour)], horizontal=True)
     add_legend(figure, keys)
     return figure
+
+
+@drawer(PrizeCollectingSteiner, variables=("buy", "joined"))
+def prize_collecting(view: View) -> Figure:
+    problem = view.problem
+    network, prized = problem.network, problem.prize_numbers
+
+    def prizes(style: Style, kept: Any) -> Layer:
+        return sized(style, prized[kept], problem.prize[prized[kept]], problem.prize[prized])
+
+    def panels(edges: Floats | None = None, joined: Any = None) -> list[Panel]:
+        if edges is None:
+            every = prizes(Style("node (area: prize)", BLACK, "o", 1.3), slice(None))
+            return [Panel("", [every, root_of(problem)])]
+        is_in = joined[prized] >= 0.5
+        layers = [
+            bought(TREE, network.ends, edges),
+            prizes(Style("joined (area: prize)", BLACK, "o", 1.3, named=True), is_in),
+            prizes(Style("left out", RED, "o", 1.3, hollow=True, named=True), ~is_in),
+        ]
+        return [Panel("", [*layers, root_of(problem)])]
+
+    def of_plan() -> list[Any]:
+        nodes = network.nodes.numbers(problem.tree_nodes(view.plan), "node")
+        return [network.edge_mask(view.plan.edges), network.graph.node_mask(nodes)]
+
+    def of_lp(lp: Any) -> list[Floats]:
+        return [dense(lp["buy"], len(network.edges)), dense(lp["joined"], len(network.nodes))]
+
+    return draw_maps(Ground.of(view), beside(view, panels, of_plan, of_lp))

@@ -10,14 +10,22 @@ from stochnet.output.pictures.bars import draw_bars, legend_above, name_ticks
 from stochnet.output.pictures.ground import FROM_DISTANCES, Ground, flattened, given_points
 from stochnet.output.pictures.layers import Layer, Style, bought, sized
 from stochnet.output.pictures.layout import two_sided_layout
-from stochnet.output.pictures.maps import Panel, add_legend, beside, draw_maps
+from stochnet.output.pictures.maps import (
+    TERMINAL,
+    Panel,
+    add_legend,
+    beside,
+    draw_maps,
+)
 from stochnet.output.pictures.view import LP_TITLE, TRACE, View, dense, drawer
 from stochnet.output.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, chart, new_figure
 from stochnet.problems.facility.gathering import Gathering
+from stochnet.problems.facility.group import GroupFacilityLocation
 from stochnet.problems.facility.location import FacilityLocation
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation
 from stochnet.problems.network import Network
 
+_MOST_NODES_IN_A_SMALL_PANEL = 1000
 _LARGEST_ERROR = 0.12  # of fitted distances; a worse map would mislead
 _OPEN = Style("open facility", RED, "s", 1.3, named=True)
 _CLOSED = Style("closed facility", GREY, "s", 0.75, hollow=True)
@@ -153,3 +161,44 @@ def _bars_alone(view: View) -> Figure:
         remark += f" {unserved:,} of {len(sites.clients):,} clients are not served."
     add_legend(figure, {}, remark)
     return figure
+
+
+@drawer(GroupFacilityLocation, variables=("open", "buy"))
+def group_facilities(view: View) -> Figure:
+    """A panel for each resource, since their forests share edges."""
+    problem = view.problem
+    network, sites, facilities = problem.network, problem.sites, problem.facility_numbers
+    count, n_edges = len(problem.resources), len(network.edges)
+    most = 3 if view.lp is not None and view.plan is not None else 8
+    if len(network.nodes) > _MOST_NODES_IN_A_SMALL_PANEL:
+        most = 2
+    largest = sorted(range(count), key=lambda r: -len(problem.client_numbers[r]))[:most]
+    candidates = Layer(Style("facility", GREY, "s", 0.8, hollow=True), facilities)
+    link = Style("link (width: copies)" if problem.binding else "link", BLUE)
+
+    def panels(opened: Any = None, copies: Any = None) -> list[Panel]:
+        found = []
+        for r in sorted(largest):
+            layers = [
+                candidates,
+                Layer(TERMINAL._replace(label="client"), problem.client_numbers[r]),
+            ]
+            if opened is not None:
+                is_open = Style("open facility", RED, "s", 1.3, named=True)
+                layers.insert(1, bought(is_open, facilities, opened))
+                layers.insert(0, bought(link, network.ends, copies[r]))
+            found.append(Panel(f"resource {problem.resources[r]!s:.20}", layers))
+        return found or [Panel("", [candidates])]
+
+    def of_plan() -> list[Any]:
+        copies = np.zeros((count, n_edges))
+        for r, by_edge in enumerate(problem.numbered(view.plan)[2]):
+            copies[r, list(by_edge)] = list(by_edge.values())
+        return [np.isin(facilities, network.nodes.numbers(view.plan.open, "facility")), copies]
+
+    def of_lp(lp: Any) -> list[Any]:
+        opened = np.bincount(sites.facility, dense(lp["open"], len(sites)), len(facilities))
+        return [opened, dense(lp["buy"], count, sites.first_gate)[:, :n_edges]]
+
+    remark = f"The {most} of {count} resources with most clients." if count > most else ""
+    return draw_maps(Ground.of(view), beside(view, panels, of_plan, of_lp), remark)

@@ -1,0 +1,8 @@
+"""Clients' paths, as pictures and tables."""
+
+from stochnet.output import Outputs
+from stochnet.output.maybecast import tables
+
+
+def outputs(problem_type: type) -> Outputs:
+    return Outputs(plan_table=tables.table)

@@ -1,0 +1,8 @@
+"""Preplanned flows, covers and bins, as pictures and tables."""
+
+from stochnet.output import Outputs
+from stochnet.output.preplanning import tables
+
+
+def outputs(problem_type: type) -> Outputs:
+    return Outputs(plan_table=tables.table)

@@ -1,0 +1,8 @@
+"""Routes and budget trees, as pictures and tables."""
+
+from stochnet.output import Outputs
+from stochnet.output.routing import tables
+
+
+def outputs(problem_type: type) -> Outputs:
+    return Outputs(plan_table=tables.table)
