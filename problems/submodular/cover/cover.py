@@ -4,10 +4,9 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from scipy import sparse
 
 from stochnet.core.arrays import Floats, Ints, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing, located
@@ -21,6 +20,9 @@ from stochnet.problems.submodular.set_functions import (
     as_set_function,
 )
 from stochnet.problems.submodular.set_functions.forms import Amounts, by_member
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Cost = float | SetFunction
 
@@ -74,11 +76,13 @@ class SubmodularCover(FrozenProblem):
         return checks.position(self._set_numbers, label, self._SET)
 
     @cached_property
-    def incidence(self) -> sparse.csr_array:
+    def incidence(self) -> "csr_array":
         """Sets × elements. The entries of a row are in the order of `members`."""
+        from scipy.sparse import csr_array
+
         columns = np.concatenate([np.empty(0, dtype=np.int64), *self.members])
         entries = np.ones(len(columns)), columns, np.cumsum([0, *map(len, self.members)])
-        return sparse.csr_array(entries, shape=(len(self.sets), len(self.elements)))
+        return csr_array(entries, shape=(len(self.sets), len(self.elements)))
 
     @cached_property
     def fixed_costs(self) -> Floats:
@@ -91,8 +95,8 @@ class SubmodularCover(FrozenProblem):
         return frozen(np.where(sizes > 0, np.array(charges, dtype=float), 0.0))
 
     def check_feasible(self) -> None:
-        if bare := [self.elements[e] for e in np.flatnonzero(self.incidence.sum(axis=0) == 0)]:
-            raise InfeasibleError(f"{self._ELEMENT} {listing(bare)} is in no {self._SET}")
+        if uncovered := [self.elements[e] for e in np.flatnonzero(self.incidence.sum(axis=0) == 0)]:
+            raise InfeasibleError(f"{self._ELEMENT} {listing(uncovered)} is in no {self._SET}")
 
     def evaluate(self, plan: CoverPlan | Mapping[str, Any]) -> float:
         parts = _parts(self.owners(self.as_plan(plan))).items()
@@ -115,8 +119,8 @@ class SubmodularCover(FrozenProblem):
                     owners[e] = i
         except InputError as error:
             raise PlanError(f"assignment: {error}") from None
-        if bare := [self.elements[e] for e in np.flatnonzero(owners < 0)]:
-            raise PlanError(f"no {self._SET} covers {self._ELEMENT} {listing(bare)}")
+        if uncovered := [self.elements[e] for e in np.flatnonzero(owners < 0)]:
+            raise PlanError(f"no {self._SET} covers {self._ELEMENT} {listing(uncovered)}")
         return owners
 
     def plan(self, owners: Ints) -> CoverPlan:
@@ -202,6 +206,14 @@ class SubmodularCover(FrozenProblem):
         if len(set(chances)) > 1:
             return {"probability": list(zip(self.elements, chances, strict=True))}
         return {"probability": chances[0]} if chances and chances[0] < 1 else {}
+
+
+def owners_in(problem: SubmodularCover, parts: Sequence[tuple[int, Ints]]) -> Ints:
+    """Give each element to the set of the largest (set, elements) part that holds it."""
+    owners = np.full(len(problem.elements), -1)
+    for i, elements in sorted(parts, key=lambda part: len(part[1])):
+        owners[elements] = i
+    return owners
 
 
 def _cost(given: Any) -> Cost:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from stochnet.core.arrays import Floats, frozen
 from stochnet.core.errors import InputError, listing, unknown_name
@@ -162,11 +161,13 @@ class Coverage(SetFunction):
         return self._covers
 
     def _indexed(self, labels: tuple[Hashable, ...]) -> Indexed:
+        from scipy.sparse import csr_array
+
         number = {item: k for k, item in enumerate(self._items(labels))}
         rows = [self._covers.get(label, ()) for label in labels]
         columns = np.array([number[item] for row in rows for item in row], dtype=np.int64)
         entries = np.ones(len(columns)), columns, np.cumsum([0, *map(len, rows)])
-        covers = sparse.csr_array(entries, shape=(len(labels), len(number)))
+        covers = csr_array(entries, shape=(len(labels), len(number)))
         return IndexedCoverage(covers, self._weights.of(number))
 
     def _value(self, members: frozenset[Hashable]) -> float:

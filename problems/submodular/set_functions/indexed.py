@@ -4,13 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from scipy import sparse
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.problems.submodular.set_functions.spot_check import check_chain
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 CERTAIN = 40.0
 """The hazard −ln(1 − p) that stands for p = 1: in floating point, 1 − exp(−40) is 1."""
@@ -122,7 +124,7 @@ def chance_of(hazard: Floats) -> Floats:
 class IndexedCoverage(Indexed):
     """h(S) = the weight of the items that S covers."""
 
-    covers: sparse.csr_array
+    covers: "csr_array"
     """Members × items, with entries of 1."""
     weights: Floats
 
@@ -144,9 +146,11 @@ class IndexedCoverage(Indexed):
         return np.bincount(first, self.weights, never + 1)[:never].astype(np.float64)
 
     def restricted(self, members: Ints) -> Self:
+        from scipy.sparse import csr_array
+
         rows = self.covers[members]
         items, columns = np.unique(rows.indices, return_inverse=True)
-        covers = sparse.csr_array((rows.data, columns, rows.indptr), (len(members), len(items)))
+        covers = csr_array((rows.data, columns, rows.indptr), (len(members), len(items)))
         return replace(self, covers=covers, weights=self.weights[items])
 
     def singletons(self) -> Floats:
