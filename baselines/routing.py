@@ -3,10 +3,9 @@
 import math
 from typing import Any
 
-from stochnet.algorithms.routing.search import AnyRouting, search_for
+from stochnet.algorithms.routing.local_search import AnyRouting, search_for
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 
 
@@ -16,9 +15,8 @@ from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, Q
 @method(BudgetTree, "greedy")
 def greedy(problem: AnyRouting, run: Run) -> Any:
     """Keep adding the node with the most prize for the length or delay that it adds."""
-    with watchdog(run):
-        search = search_for(problem)
-        built = search.greedy()
+    search = search_for(problem)
+    built = search.greedy()
     plan = search.plan(built) if search.merit(built) > -math.inf else None
     if plan is None:
         run.note("the greedy routes are not feasible, though others may be; try auto")

@@ -1,30 +1,26 @@
 """``auto`` for the four routing kinds: local search and the exact method, in turns."""
 
-import math
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext, suppress
-from typing import Any
+from contextlib import nullcontext, suppress
 
+from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.routing.exact import close_gap
 from stochnet.algorithms.routing.exact.quick_bounds import quick_bound
-from stochnet.algorithms.routing.search import AnyRouting, search_for
-from stochnet.algorithms.routing.search.hasty import hasty_plan
-from stochnet.algorithms.routing.search.tournament import records
+from stochnet.algorithms.routing.local_search import AnyRouting, search_for
+from stochnet.algorithms.routing.local_search.multistart import incumbents
+from stochnet.algorithms.routing.local_search.nearest_neighbour import nearest_neighbour_plan
 from stochnet.core.errors import PlanError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import enforcing
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 
 _FIRST_PROOF_SHARE = 0.15
 _PROVABLE_NODES = 300
 _QUICK_NODES = 1500
-"""Up to here, setting up and every step of the search take a fraction of a second."""
+"""Up to here, setting up the search takes a fraction of a second."""
 _THOROUGH = 6
 """Tournaments before the second attempt at a proof."""
-_WITHOUT_LIMIT = 20
-"""Tournaments after which a search with no time limit and no proof gives up."""
 
 
 @method(QuotaPath, "auto")
@@ -32,55 +28,71 @@ _WITHOUT_LIMIT = 20
 @method(DiscountedTSP, "auto")
 @method(BudgetTree, "auto")
 def auto(problem: AnyRouting, run: Run) -> None:
-    """Iterated local search, in turns with an exact method that bounds and closes the gap."""
-    if len(problem.labels) > _QUICK_NODES:
-        with suppress(PlanError):
-            run.offer(hasty_plan(problem))
-    with _watched(problem, run):
-        run.prove(quick_bound(problem))
-        steps = records(search_for(problem), run.rng)
-    short = _FIRST_PROOF_SHARE * run.time_limit
-    _search(run, steps, 1, 1 - _FIRST_PROOF_SHARE)
-    could_go_on = _prove(problem, run, short)
-    if could_go_on:
-        _search(run, steps, _THOROUGH, 0.7)
-        share = 1.0 if len(problem.labels) <= _PROVABLE_NODES else 0.5
-        if share * run.remaining > 2 * short:  # it starts afresh, so it needs more time than before
-            _prove(problem, run, share * run.remaining)
-    _search(run, steps, _WITHOUT_LIMIT if run.time_limit == math.inf else math.inf, 1.0)
+    """Iterated local search, in turns with an exact method that bounds and closes the gap.
+
+    The search accepts as simulated annealing does (Kirkpatrick, Gelatt and Vecchi, 1983). The exact
+    method is a subset dynamic program, set packing over all routes, or branch-and-cut (Fischetti,
+    Salazar González and Toth, 1998).
+    """
+    RoutingStages(problem, run).solve()
 
 
-def _watched(problem: Any, run: Run) -> AbstractContextManager[None]:
-    """Break off a long step. That kills the search, so its `OutOfTime` must end the method."""
-    return watchdog(run) if len(problem.labels) > _QUICK_NODES else nullcontext()
+class RoutingStages(Stages[AnyRouting]):
+    """Each round is a tournament of the local search. The exact method gets up to two turns."""
 
+    _tournaments = 0
+    _proof_timed_out = False
 
-def _search(run: Run, steps: Iterator[tuple[int, Any]], tournaments: float, share: float) -> None:
-    """Search until so many tournaments are finished in all, or a share of the time left is used."""
-    until = run.elapsed + share * run.remaining
-    while run.plan is None or not run.finished:
-        with _watched(run.problem, run):
-            finished, plan = next(steps)
+    def construct(self) -> None:
+        problem, run = self.problem, self.run
+        is_large = len(problem.labels) > _QUICK_NODES
+        if is_large:
+            with enforcing(None), suppress(PlanError):
+                run.offer(nearest_neighbour_plan(problem))
+        with nullcontext() if is_large else enforcing(None):  # a first plan, whatever the limit
+            run.prove(quick_bound(problem))
+            self._incumbents = incumbents(search_for(problem), run.rng)
+            self._step()
+            if run.plan is None:  # the greedy routes were not feasible
+                self._step()
+
+    def improve(self) -> Iterator[None]:
+        run, goal, share = self.run, self._tournaments + 1, 1.0
+        if self.round == 0:
+            share = 1 - _FIRST_PROOF_SHARE
+        elif self._proof_timed_out:
+            goal, share = _THOROUGH, 0.7
+        until = run.elapsed + share * run.remaining
+        while self._tournaments < goal and run.elapsed < until:
+            self._step()
+            yield
+
+    def bound(self) -> None:
+        run, first = self.run, _FIRST_PROOF_SHARE * self.run.time_limit
+        second = run.remaining * (1.0 if len(self.problem.labels) <= _PROVABLE_NODES else 0.5)
+        if self.round == 0:
+            self._proof_timed_out = self._times_out(first)
+        elif self._proof_timed_out:
+            self._proof_timed_out = False
+            if second > 2 * first:  # it starts afresh, so it needs more time than before
+                self._times_out(second)
+
+    def _step(self) -> None:
+        self._tournaments, plan = next(self._incumbents)
         if plan is not None:
-            run.offer(plan)
-        if finished >= tournaments or run.expired or run.elapsed >= until:
-            return
+            self.run.offer(plan)
 
-
-def _prove(problem: AnyRouting, run: Run, seconds: float) -> bool:
-    """Give the exact method so long, and tell whether it ran out of time."""
-    if run.finished:
-        return False
-    own = run.subrun(problem, seconds)
-    own.plan, own.value, own.bound = run.plan, run.value, run.bound
-    try:
-        with suppress(OutOfTime):
-            close_gap(problem, own)
-    finally:
-        if own.plan is not None:
-            run.offer(own.plan)
-        if own.bound is not None:
-            run.prove(own.bound)
-        for note in own.notes:
-            run.note(note)
-    return own.expired and not run.expired
+    def _times_out(self, seconds: float) -> bool:
+        """Give the exact method so long, and tell whether it ran out of time."""
+        run, own = self.run, self.run.subrun(self.problem, seconds)
+        own.plan, own.value, own.bound, own.gap = run.plan, run.value, run.bound, run.gap
+        try:
+            close_gap(self.problem, own)
+        finally:
+            if own.bound is not None:
+                run.prove(own.bound)
+            if own.plan is not None:
+                run.offer(own.plan)
+            for note in own.notes:
+                run.note(note)
+        return own.expired

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import pairwise
 from numbers import Real
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InputError, TooLargeError, unknown_name
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks, distances
 from stochnet.problems.network import Nodes, listed_nodes
 from stochnet.problems.positions import Placed, placed, positions_of
@@ -150,7 +151,7 @@ class Places(Placed):
             )
         if self.has_no_short_cuts:
             return None
-        for i, rows in product(sources, row_blocks(len(d))):
+        for i, rows in ((i, rows) for i in sources for rows in row_blocks(len(d))):
             if (shorter := (d[i, rows, None] + d[rows]) * (1 + 1e-12) < d[i]).any():
                 k, j = np.argwhere(shorter)[0] + [rows.start, 0]
                 return (
@@ -281,7 +282,10 @@ def _uneven_pair(length: Floats) -> tuple[int, int] | None:
 
 def row_blocks(n: int) -> Iterator[slice]:
     """Split a matrix into parts that stay in the cache, and between which a run can be stopped."""
-    return (slice(first, first + _BLOCK_ROWS) for first in range(0, n, _BLOCK_ROWS))
+    for first in range(0, n, _BLOCK_ROWS):
+        if first:
+            checkpoint()
+        yield slice(first, first + _BLOCK_ROWS)
 
 
 def _few(labels: Iterable[Hashable]) -> Nodes:

@@ -11,6 +11,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.routing.places import shortest_from
 from stochnet.problems.routing.prizes import PrizeProblem
@@ -140,6 +141,8 @@ class RoutingProblem(PrizeProblem):
                 time, before = travel[node].copy(), np.full(len(travel), node)
                 before[node] = -1
             else:
+                if len(self._quickest) >= 2:  # even a first plan needs the two of one trip
+                    checkpoint()
                 time, before = shortest_from(travel, key[0], self.is_depot)
             self._quickest[key] = frozen(time), frozen(before)
         return self._quickest[key]
@@ -220,6 +223,12 @@ class RoutingProblem(PrizeProblem):
                     f"the compulsory stop {self.labels[stop]!r} is out of reach: "
                     + beyond(via[stop])
                 )
+
+
+def route_of(trip: tuple[int, int], stops: Iterable[int]) -> list[int]:
+    """Return the route from a trip's start, by way of `stops`, to its end if that is fixed."""
+    start, end = trip
+    return [start, *stops] if end == OPEN else [start, *stops, end]
 
 
 def _check_fleet(vehicles: int) -> None:

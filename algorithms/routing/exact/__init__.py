@@ -3,9 +3,9 @@
 from contextlib import suppress
 from typing import Any
 
-from stochnet.algorithms.routing.exact.branch_and_cut import BranchAndCut
-from stochnet.algorithms.routing.exact.short_routes import pack_routes
 from stochnet.algorithms.routing.exact.subsets import most_stops, subset_dp
+from stochnet.core.clock import CLOCK
+from stochnet.core.loading import load
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
 from stochnet.models.routing.reach import stops_in_reach
@@ -27,7 +27,7 @@ def close_gap(problem: Any, run: Run) -> None:
     if run.finished:
         return
     has_tight_lp = not is_discounted and getattr(problem, "vehicles", 1) == 1
-    with suppress(OutOfTime):
+    with suppress(OutOfTime), run.enforced():
         if len(stops_in_reach(problem)) <= (_QUICK_STOPS if has_tight_lp else most_stops(problem)):
             guarantee = run.guarantee
             subset_dp(problem, run)
@@ -35,7 +35,11 @@ def close_gap(problem: Any, run: Run) -> None:
         elif not is_discounted:
             if run.solver != "highs":
                 run.note(f"the bounding LPs were solved by HiGHS, not by {run.solver}")
-            if has_tight_lp or not pack_routes(problem, run):
-                search = BranchAndCut(problem, run)
-                search.bound_root()
-                search.branch()
+            if has_tight_lp or not _loaded("set_packing").pack_routes(problem, run):
+                _loaded("branch_and_cut").BranchAndCut(problem, run).solve()
+
+
+def _loaded(module: str) -> Any:
+    """These modules need a solver, which is loaded only now, and outside the time limit."""
+    with CLOCK.stopped():
+        return load(f"{__name__}.{module}")

@@ -1,21 +1,20 @@
 """Branch-and-cut for quota paths, orienteering and budget trees."""
 
-import heapq
-import itertools
 import math
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.engine.branch_and_bound import BranchAndBound
+from stochnet.algorithms.engine.rounding import Rounding
 from stochnet.algorithms.routing.exact.branching import Pseudocosts
-from stochnet.algorithms.routing.exact.cuts import forbidding, violated
+from stochnet.algorithms.routing.exact.cuts import no_good, separate
 from stochnet.algorithms.routing.exact.network import Linear, network_of, short_plans
 from stochnet.algorithms.routing.exact.relaxation import CutLP
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import InfeasibleError, PlanError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.models.solver.live import Point
 from stochnet.problems.routing.places import row_blocks
 
@@ -23,35 +22,61 @@ _NEIGHBOURS = 5
 _MOST_LINKS = 30_000
 """With more links left after the root, branching would hardly move the bound."""
 _MOST_STORED = 2e8
-"""The most limits on columns that open branches may hold."""
+"""Once the open nodes hold so many limits on columns, the search goes depth first."""
 _ROOT_ROUNDS, _ROUNDS = 40, 2
 """Cutting stops when so many rounds together gain less than `_PROGRESS` of the gap."""
 _PROGRESS = 0.02
 _WHOLE = 1e-6
 
 
+class _Node(NamedTuple):
+    limits: Ints
+    """The lower and the upper limit of each column."""
+    origin: tuple[int, bool, float] | None = None
+    """The column last branched on, whether upwards, and how far that moved it."""
+
+
 class BranchAndCut:
-    """Bounds are in the LP's terms, in which less is better."""
+    """Bounds are in the LP's units, where less is better. The tree's are `_scale` times those."""
 
     def __init__(self, problem: Linear, run: Run) -> None:
         self.run = run
-        with watchdog(run):
-            for plan in short_plans(problem):
-                self._offer(plan)
-            self.network = network_of(problem, np.inf if run.value is None else run.value)
-            self.relaxation = CutLP(self.network, run)
+        for plan in short_plans(problem):
+            run.check()
+            self._offer(plan)
+        self.network = network_of(problem, np.inf if run.value is None else run.value)
+        self.relaxation = CutLP(self.network, run)
+        self._sign, self._scale = np.sign(self.relaxation.unit), abs(self.relaxation.unit)
+        self._rounding = Rounding(float(self.relaxation.is_whole), error=1e-7)
         self._bound = -np.inf
         self._cheapest: tuple[Ints, Floats] = np.empty(0, dtype=np.int64), np.empty(0)
         """The links of least reduced cost at the best bound, and those costs."""
 
     @property
+    def incumbent(self) -> float:
+        value = self.run.value
+        return np.inf if value is None else self._sign * (value - self.relaxation.offset)
+
+    @property
     def cutoff(self) -> float:
-        """A branch whose bound is above this holds no plan that is better by a real margin."""
-        relaxation, value = self.relaxation, self.run.value
-        if value is None:
-            return np.inf
-        margin = max(1e-7 * value, (1 - 1e-6 * value - 1e-4) * relaxation.is_whole)
-        return (value - relaxation.offset) / relaxation.unit - margin / abs(relaxation.unit)
+        return self._rounding.cutoff(self.incumbent) / self._scale
+
+    def solve(self) -> None:
+        """Bound the root, and search the links that its reduced costs leave."""
+        self.bound_root()
+        relaxation, (links, reduced) = self.relaxation, self._cheapest
+        useful = links[self._bound + reduced.clip(0) <= self.cutoff]
+        if self.run.finished or len(useful) > _MOST_LINKS:
+            return
+        relaxation.drop_links(~np.isin(relaxation.links, useful))
+        relaxation.add_links(np.setdiff1d(useful, relaxation.links))
+        self._pseudocosts = Pseudocosts(relaxation.lp, len(self.network))
+        root = _Node(np.array([relaxation.lp.lower, relaxation.lp.upper], dtype=np.int16))
+        bound, most = self._bound * self._scale, _MOST_STORED / root.limits.size
+        self._tree = BranchAndBound(self, root, bound, self._rounding, "plunge", most)
+        while not (self._tree.done or self.run.finished):
+            self._tree.step()
+            self._prove(self._tree.bound)
 
     def bound_root(self) -> None:
         """Alternate cutting and pricing. Every round proves a bound."""
@@ -80,54 +105,31 @@ class BranchAndCut:
                 return
             relaxation.add_links(new[: len(self.network)])
 
-    def branch(self) -> None:
-        """Search the links that the root's reduced costs leave: best bound first, with dives."""
-        relaxation = self.relaxation
-        links, reduced = self._cheapest
-        useful = links[self._bound + reduced.clip(0) <= self.cutoff]
-        if self.run.finished or len(useful) > _MOST_LINKS:
-            return
-        relaxation.drop_links(~np.isin(relaxation.links, useful))
-        relaxation.add_links(np.setdiff1d(useful, relaxation.links))
-        lp, order = relaxation.lp, itertools.count()
-        costs = Pseudocosts(lp, len(self.network))
-        limits: Ints = np.array([lp.lower, lp.upper], dtype=np.int16)
-        waiting: list[Any] = [(self._bound, next(order), limits, None)]
-        undecided, diving = np.inf, None
-        while (diving or waiting) and len(waiting) * limits.size < _MOST_STORED:
-            bound, _, limits, step = diving or heapq.heappop(waiting)
-            self._prove(min(bound, undecided, waiting[0][0] if waiting else np.inf))
-            diving = None
-            if self.run.finished:
-                return
-            if bound > self.cutoff:
-                continue
-            lp.set_limits(*limits)
-            value = lp.solve(self.cutoff)
-            if step is not None:
-                column, is_up, distance = step
-                costs.record(column, is_up, distance, min(value, self.cutoff) - bound)
-            value, point = self._tighten(value)
-            if point is None:
-                undecided = min(undecided, value)
-                continue
-            limits = self._fixed(limits, point.reduced_cost, self.cutoff - value)
-            lp.set_limits(*limits)
-            column = costs.choose(point.x, value, self.cutoff)
-            x, children = point.x[column], []
-            for is_up, limit in ((False, math.floor(x)), (True, math.ceil(x))):
-                own = limits.copy()
-                own[1 - is_up, column] = limit
-                children.append((value, -next(order), own, (column, is_up, abs(x - limit))))
-            diving = children.pop(int(x % 1 > 0.5))
-            heapq.heappush(waiting, children[0])
-        if not (diving or waiting):
-            self._prove(undecided)
+    def branch(self, node: _Node, bound: float) -> list[tuple[float, _Node]]:
+        lp = self.relaxation.lp
+        lp.set_limits(*node.limits)
+        value = lp.solve(self.cutoff)
+        if node.origin is not None:
+            self._pseudocosts.record(*node.origin, min(value, self.cutoff) - bound / self._scale)
+        value, point = self._tighten(value)
+        self._tree.raise_current(value * self._scale)
+        if point is None:
+            self._tree.give_up()  # which costs nothing if the node is settled, as its bound is ∞
+            return []
+        limits = self._fixed(node.limits, point.reduced_cost, self.cutoff - value)
+        lp.set_limits(*limits)
+        column = self._pseudocosts.choose(point.x, value, self.cutoff)
+        x, children = float(point.x[column]), []
+        for is_up in (False, True) if x % 1 > 0.5 else (True, False):
+            own = limits.copy()
+            own[1 - is_up, column] = limit = math.ceil(x) if is_up else math.floor(x)
+            children.append((value * self._scale, _Node(own, (column, is_up, abs(x - limit)))))
+        return children
 
     def _tighten(self, value: float) -> tuple[float, Point | None]:
-        """Cut a branch. Return its bound (∞ if it is settled), and any point to branch on."""
+        """Cut at a node. Return its bound (∞ if it is settled), and any point to branch on."""
         lp, history = self.relaxation.lp, []
-        while value <= self.cutoff and value < np.inf:
+        while value < self.cutoff:
             point = lp.point()
             history.append(value)
             is_whole = self._is_whole(point.x)
@@ -139,13 +141,13 @@ class BranchAndCut:
                     break
                 if not culprits:
                     return value, None
-                self.relaxation.add_cuts([forbidding(self.network, culprits)])
+                self.relaxation.add_cuts([no_good(self.network, culprits)])
             value = lp.solve(self.cutoff)
         return np.inf, None
 
     def _cut(self, point: Point) -> bool:
         relaxation, n = self.relaxation, len(self.network)
-        if cuts := violated(self.network, relaxation.links, point.x[n:], point.x[:n]):
+        if cuts := separate(self.network, relaxation.links, point.x[n:], point.x[:n]):
             relaxation.drop_idle_cuts(point)
             relaxation.add_cuts(cuts)
         return bool(cuts)
@@ -157,39 +159,32 @@ class BranchAndCut:
     def _price(self, duals: Floats) -> tuple[Ints, Floats]:
         """Return enough links to add a new one for each node, and to tell if too many are left."""
         most = max(len(self.relaxation.links) + len(self.network), _MOST_LINKS + 1)
-        with watchdog(self.run):
-            bound, links, reduced = self.relaxation.price(duals, most)
+        bound, links, reduced = self.relaxation.price(duals, most)
         if bound > self._bound:
             self._bound, self._cheapest = bound, (links, reduced)
-            self._prove(bound)
+            self._prove(bound * self._scale)
         return links, reduced
 
     def _prove(self, bound: float) -> None:
-        """Record that no plan that is better than the best so far lies below `bound`."""
-        relaxation, run = self.relaxation, self.run
-        if bound > self.cutoff or bound == np.inf:
-            if run.value is None:
-                raise InfeasibleError("no plan exists: no route meets all the requirements at once")
-            run.prove(run.value)
-            return
-        amount = bound * relaxation.unit
-        if relaxation.is_whole:
-            room = 1e-5 + 1e-7 * abs(amount)
-            amount = math.ceil(amount - room) if relaxation.unit > 0 else math.floor(amount + room)
-        run.prove(amount + relaxation.offset)
+        """Record that no plan that beats the incumbent lies below `bound`, in the tree's units."""
+        if bound < self._rounding.cutoff(self.incumbent):
+            self.run.prove(self.relaxation.offset + self._sign * self._rounding.up(bound))
+        elif self.run.value is None:
+            raise InfeasibleError("no plan exists: no route meets all the requirements at once")
+        else:
+            self.run.prove(self.run.value)
 
     def _near_links(self, count: int) -> Ints:
         """Return the shortest links into and out of each node, and those of the best plan."""
         network, n = self.network, len(self.network)
         length, chosen = network.length, np.zeros((n, n), dtype=np.bool_)
-        with watchdog(self.run):
-            for rows in row_blocks(n):
-                out_of, into = length[rows], length[:, rows].T
-                if network.undirected:
-                    out_of = into = np.minimum(out_of, into)
-                for table, marks in ((out_of, chosen[rows]), (into, chosen.T[rows])):
-                    near = np.argpartition(table, min(count, n - 1))[:, : count + 1]
-                    np.put_along_axis(marks, near, True, axis=1)
+        for rows in row_blocks(n):
+            out_of, into = length[rows], length[:, rows].T
+            if network.undirected:
+                out_of = into = np.minimum(out_of, into)
+            for table, marks in ((out_of, chosen[rows]), (into, chosen.T[rows])):
+                near = np.argpartition(table, min(count, n - 1))[:, : count + 1]
+                np.put_along_axis(marks, near, True, axis=1)
         chosen[:, len(network.problem.labels) :] = True
         if self.run.plan is not None:
             chosen.flat[network.links_of(self.run.plan)] = True

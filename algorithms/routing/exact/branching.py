@@ -1,4 +1,4 @@
-"""The choice of a variable to branch on, by what branching on it has gained before."""
+"""Pseudocost branching, initialised by strong branching."""
 
 import numpy as np
 

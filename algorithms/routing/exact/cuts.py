@@ -1,4 +1,4 @@
-"""Cutting planes: subtours, links that outweigh their nodes, and blossoms."""
+"""Separation of generalised subtour constraints, logical constraints x ≤ y, and blossoms."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,11 +23,11 @@ class Cut(NamedTuple):
     slack: int = 0
 
 
-def forbidding(network: Network, links: list[int]) -> Cut:
+def no_good(network: Network, links: list[int]) -> Cut:
     return Cut(np.zeros(len(network), dtype=np.bool_), None, tuple(links), len(links) - 1)
 
 
-def violated(network: Network, links: Ints, x: Floats, y: Floats) -> list[Cut]:
+def separate(network: Network, links: Ints, x: Floats, y: Floats) -> list[Cut]:
     """Return cuts that the point violates. There is one for any whole point with a subtour."""
     used = x > 1e-7
     links, x = links[used], x[used]
@@ -37,13 +37,13 @@ def violated(network: Network, links: Ints, x: Floats, y: Floats) -> list[Cut]:
         ends, x / (1 + both), y, network.is_source, distance, both_ways=both, violation=_VIOLATION
     )
     cuts = [Cut(inside, key) for inside, key in sets]
-    cuts += _heavy_links(network, links, ends, x, y)
+    cuts += _logical(network, links, ends, x, y)
     if both:
         cuts += _blossoms(network, links, ends, x)
     return cuts
 
 
-def _heavy_links(network: Network, links: Ints, ends: Ints, x: Floats, y: Floats) -> Iterator[Cut]:
+def _logical(network: Network, links: Ints, ends: Ints, x: Floats, y: Floats) -> Iterator[Cut]:
     """The links between two nodes, both directions together, weigh no more than either."""
     nodes = np.arange(len(network))
     if not network.undirected:

@@ -11,6 +11,7 @@ from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.models.routing.reach import longest, route_arcs, tree_arcs
 from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath
 from stochnet.problems.routing.places import row_blocks
+from stochnet.problems.routing.routes import route_of
 
 Linear = Orienteering | QuotaPath | BudgetTree
 
@@ -145,7 +146,7 @@ def short_plans(problem: Linear) -> list[Any]:
     """Return plans, feasible or not, among which are all that an undirected network leaves out."""
     if isinstance(problem, BudgetTree):
         return [problem.plan([])]
-    direct = [[start] if end == OPEN else [start, end] for start, end in problem.trips]
+    direct = [route_of(trip, []) for trip in problem.trips]
     plans, start = [problem.plan(direct)], direct[0][0]
     if direct == [[start, start]]:
         stops: Ints = np.flatnonzero(~problem.is_depot)

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from stochnet.algorithms.engine.subgradient import StepRule, SubgradientAscent, Subproblem
 from stochnet.core.arrays import Floats
 from stochnet.models.routing.reach import longest, stops_in_reach
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 from stochnet.problems.routing.places import row_blocks
 
-_STEPS = 200
+_STEP_RULE = StepRule(iterations=200, step_size=1.0, patience=5)
 
 
 def quick_bound(problem: Any) -> float:
@@ -34,7 +35,7 @@ def knapsack_bound(problem: Orienteering | QuotaPath | BudgetTree) -> float:
 
 
 def scheduling_bound(problem: DiscountedTSP) -> float:
-    """Routing relaxed to scheduling.
+    """Routing relaxed to scheduling, by Lagrangian decomposition.
 
     Each prize is split between two relaxations, and subgradient steps improve the split.
     In one, every stop is reached by its quickest way. In the other, it takes the time of its
@@ -42,23 +43,29 @@ def scheduling_bound(problem: DiscountedTSP) -> float:
     there is by falling prize × f / (1 − f), where f is the discount over that time.
     """
     stops, certain = stops_in_reach(problem), float(problem.prize[problem.is_depot].sum())
-    if not len(stops):
-        return certain
     prize = problem.prize[stops]
+    if not prize.any():
+        return certain
     arrival = problem.least_time_via()
     direct = problem.discount ** (arrival - problem.visit_time)[stops].clip(0)
     shortest = _shortest_steps(problem.distance, problem.visit_time)[stops]
     rate = -np.log(problem.discount) * shortest / problem.vehicles
-    patience = 1 / np.expm1(rate.clip(1e-100, 700))
-    share, best = np.full(len(stops), 0.5), float(prize @ direct)
-    for step in range(_STEPS):
-        order = np.argsort(-share * prize * patience)
-        queued = np.empty(len(stops))
+    priority = prize / np.expm1(rate.clip(1e-100, 700))
+
+    def relaxed(split: Floats) -> Subproblem:
+        order, queued = np.argsort(-split * priority), np.empty(len(stops))
         queued[order] = np.exp(-np.cumsum(rate[order]))
-        best = min(best, float(prize @ (share * queued + (1 - share) * direct)))
-        slope = (queued - direct) / (queued + direct + 1e-300)
-        share = (share - slope / (2 + step) ** 0.7).clip(0, 1)
-    return certain + best
+        reward = prize @ (split * queued + (1 - split) * direct)
+        return Subproblem(-float(reward), prize * (direct - queued))
+
+    scale = 1 / (prize / prize.max() * np.sqrt(direct) + 1e-100)
+    halves = np.full(len(stops), 0.5)
+    ascent = SubgradientAscent(
+        relaxed, halves, _STEP_RULE, project=lambda x: x.clip(0, 1), scale=scale
+    )
+    while not ascent.has_stalled:
+        ascent.step(target=0.9 * ascent.bound)
+    return certain + min(float(prize @ direct), -ascent.bound)
 
 
 def _shortest_steps(distance: Floats, delay: Floats) -> Floats:

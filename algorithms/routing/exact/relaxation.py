@@ -35,7 +35,7 @@ class CutLP:
         self.links: Ints = np.empty(0, dtype=np.int64)
         self.cuts: list[Cut] = []
         self._by_boundary, self._idle = np.empty(0, dtype=np.bool_), np.empty(0, dtype=np.int64)
-        self._shares = (1, 1) if network.undirected else (0, 2)
+        self._end_weights = (1, 1) if network.undirected else (0, 2)
         n = len(network)
         weight = self._weigh(run.value)
         free = np.zeros(n, dtype=np.bool_)
@@ -138,8 +138,8 @@ class CutLP:
         by_boundary = self._by_boundary[active]
         inside = self._members(cuts).astype(float)
         boundary = (dual * by_boundary) @ inside
-        leaving = self._shares[0] * boundary - fixed[-n:]
-        entering = self._shares[1] * boundary - fixed[1 : n + 1]
+        leaving = self._end_weights[0] * boundary - fixed[-n:]
+        entering = self._end_weights[1] * boundary - fixed[1 : n + 1]
         per_length = self._link_cost - fixed[0] * self._link_weight
         named = np.array([link for cut in cuts for link in cut.links], dtype=np.int64)
         named_dual = np.repeat(dual, [len(cut.links) for cut in cuts])
@@ -184,7 +184,9 @@ class CutLP:
         members = self._members(cuts)
         tail, head = (members[:, end] for end in np.divmod(links, len(self.network)))
         entries = 2 * tail * head
-        entries -= (self._shares[0] * tail + self._shares[1] * head) * by_boundary[:, None]
+        entries -= (self._end_weights[0] * tail + self._end_weights[1] * head) * by_boundary[
+            :, None
+        ]
         for row, cut in zip(entries, cuts, strict=True):
             for link in cut.links:
                 row[links == link] += 2

@@ -10,9 +10,9 @@ from stochnet.core.compiled import kernel
 from stochnet.core.errors import InfeasibleError, TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, BudgetTree, DiscountedTSP, Orienteering, QuotaPath
+from stochnet.problems.routing.routes import route_of
 
 MOST_STOPS, MOST_SHARED_STOPS = 20, 16
 """For one vehicle, which takes 2ⁿ·n² steps, and for several, which take 3ⁿ more each."""
@@ -29,7 +29,10 @@ def most_stops(problem: Any) -> int:
 @method(DiscountedTSP, "subset-dp")
 @method(BudgetTree, "subset-dp")
 def subset_dp(problem: Any, run: Run) -> None:
-    """The exact dynamic program over sets of stops, for up to 20 of them."""
+    """The exact dynamic program over sets of stops, for up to 20 of them.
+
+    On routes it is the recursion of Bellman (1962) and of Held and Karp (1962).
+    """
     stops = stops_in_reach(problem)
     if len(stops) > most_stops(problem):
         raise TooLargeError(
@@ -59,7 +62,7 @@ class _Trip:
     """
 
     def __init__(self, problem: Any, stops: Ints, start: int, end: int) -> None:
-        self._stops, self._start, self._end = stops, start, end
+        self._stops = stops
         here = np.append(stops, start)
         time = problem.visit_time[here, None] + problem.distance[np.ix_(here, stops)]
         self._best = np.empty((1 << len(stops), len(here)))
@@ -77,8 +80,8 @@ class _Trip:
             fits = -self.worth <= problem.allowance
             self.worth = np.where(fits, _sums(problem.prize[stops]), -np.inf)
 
-    def route(self, left: int) -> list[int]:
-        route, here = [self._start], -1
+    def order(self, left: int) -> list[int]:
+        order, here = [], -1
         while left:
             options = {
                 u: self._gain[here, u] + self._factor[here, u] * self._best[left ^ 1 << u, u]
@@ -87,21 +90,20 @@ class _Trip:
             }
             here = max(options, key=options.__getitem__)
             left ^= 1 << here
-            route.append(int(self._stops[here]))
-        return route if self._end == OPEN else [*route, self._end]
+            order.append(int(self._stops[here]))
+        return order
 
 
 def _routes(problem: Any, run: Run, stops: Ints) -> Any:
     ends = problem.trips
     trip_for = lru_cache(_KEPT_TRIPS)(partial(_Trip, problem, stops))
-    worth, shares = np.empty(0), []
+    worth, parts = np.empty(0), []
     for pair in ends:
-        if run.expired:
-            raise OutOfTime
+        run.check()
         trip = trip_for(*pair)
         if len(worth):
-            worth, share = _split_sets(worth, trip.worth)
-            shares.append(share)
+            worth, part = _split_sets(worth, trip.worth)
+            parts.append(part)
         else:
             worth = trip.worth
     allowed = _sums(problem.is_compulsory[stops]) == problem.is_compulsory.sum()
@@ -112,12 +114,12 @@ def _routes(problem: Any, run: Run, stops: Ints) -> Any:
     if worth[left := int(worth.argmax())] == -np.inf:
         raise InfeasibleError("no plan exists: no route meets all the requirements at once")
     sets = []
-    for share in reversed(shares):
-        sets.append(int(share[left]))
+    for part in reversed(parts):
+        sets.append(int(part[left]))
         left ^= sets[-1]
     return problem.plan(
-        trip_for(start, end).route(own) if own else [start, *[end] * (end != OPEN)]
-        for (start, end), own in zip(ends, [left, *sets[::-1]], strict=True)
+        route_of(pair, trip_for(*pair).order(own) if own else [])
+        for pair, own in zip(ends, [left, *sets[::-1]], strict=True)
     )
 
 
@@ -153,15 +155,15 @@ def _order_sets(gain: Floats, factor: Floats, best: Floats) -> None:
 @kernel
 def _split_sets(earlier: Floats, own: Floats) -> tuple[Floats, Ints]:
     """Return each set's best worth if one more vehicle takes a part of it, and that part."""
-    worth, share = earlier.copy(), np.zeros(len(own), np.int64)
+    worth, taken = earlier.copy(), np.zeros(len(own), np.int64)
     for whole in range(len(own)):
         worth[whole] += own[0]
         part = whole
         while part:
             if earlier[whole ^ part] + own[part] > worth[whole]:
-                worth[whole], share[whole] = earlier[whole ^ part] + own[part], part
+                worth[whole], taken[whole] = earlier[whole ^ part] + own[part], part
             part = (part - 1) & whole
-    return worth, share
+    return worth, taken
 
 
 @kernel

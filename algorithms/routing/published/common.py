@@ -4,11 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from stochnet.algorithms.overtime import overtime
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
+from stochnet.core.stopping import GRACE_SECONDS, OutOfTime
 from stochnet.models.routing.reach import depots, stops_in_reach
 from stochnet.problems.routing import BudgetTree, RoutingProblem
 
@@ -32,9 +31,9 @@ def is_as_published(problem: RoutingProblem | BudgetTree, run: Run) -> bool:
 
     They need a metric on depots and prizes only, and that no way by other nodes is shorter.
     """
-    stops = stops_in_reach(problem)
     fault: str | None = "there was no time to check the distances"
-    with suppress(OutOfTime), overtime(run):
+    with suppress(OutOfTime), run.enforced(GRACE_SECONDS):
+        stops = stops_in_reach(problem)
         fault = problem.places.metric_fault([*depots(problem), *stops[problem.prize[stops] > 0]])
     if isinstance(problem, RoutingProblem) and problem.visit_time.any():
         fault = "the proofs know no visit times"

@@ -1,7 +1,7 @@
 """The primal-dual k-tree subroutine, for every prize at once, and paths made from its trees.
 
-Node 0 is a path's start and node 1 its end. With a price λ on prize, the moats of Goemans and
-Williamson give a tree on both whose length − λ × prize is at most that of any such path
+Node 0 is a path's start and node 1 its end. With a multiplier λ on prize, the moats of Goemans
+and Williamson give a tree on both whose length − λ × prize is at most that of any such path
 (Chaudhuri, Godfrey, Rao and Talwar, 2003). A tree or path is a row of nodes in the order of a
 walk, filled up with 1.
 """
@@ -48,20 +48,20 @@ def _complete(n: int) -> tuple[Graph, tuple[Ints, ...]]:
 def _corners(graph: Graph, cost: Floats, prize: Floats, trees: Trees) -> list[int]:
     """Return the rows of `trees` on their lower hull, or none if there are too few rows.
 
-    The price at which two neighbours on the hull tie either confirms their chord, or beats it.
+    The multiplier at which two neighbours on the hull tie either confirms their chord, or beats it.
     """
     n, won, length = len(prize), trees.prize, trees.length
     won[0], length[0], trees.walks[0, 0] = prize[0] + prize[1], cost[0], 0
     hull, penalty = [0], np.empty(n)
-    new, settled, price = 1, 0, np.inf
+    new, settled, multiplier = 1, 0, np.inf
     while n > 2 and (new == 1 or settled + 1 < len(hull)):
         if new == len(won):
             return hull[:0]
         if new > 1:
             low, high = hull[settled], hull[settled + 1]
-            price = max(0.0, (length[high] - length[low]) / (won[high] - won[low]))
+            multiplier = max(0.0, (length[high] - length[low]) / (won[high] - won[low]))
         for v in range(n):
-            penalty[v] = np.inf if v < 2 else price * prize[v] / 2
+            penalty[v] = np.inf if v < 2 else multiplier * prize[v] / 2
         parent, _, _, joint, idle, root, _ = grow(graph, cost, penalty, n - n, n > 0)
         _walk(graph, cost, prize, prune(graph.head, parent, joint, idle, root), trees, new)
         if new == 1 and won[1] == won[0]:  # the other prizes vanish in the sum

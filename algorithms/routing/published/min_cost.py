@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 from stochnet.algorithms.routing.published.k_tree import Trees, grafts, k_trees
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 
 MIN_COST_FACTOR = 3.5
-"""docs/routing.md has the argument."""
+"""docs/kinds/routing/README.md has the argument."""
 
 
 class Front(NamedTuple):
@@ -48,8 +47,7 @@ class Paths:
 
     def trees(self, x: int, y: int, stops: Ints) -> tuple[Trees, Ints, Floats]:
         """Return the k-trees from x to y, the nodes that they number, and their distances."""
-        if self.run.expired:
-            raise OutOfTime
+        self.run.check()
         nodes = np.concatenate(([x, y], stops))
         travel = self.travel[nodes[:, None], nodes]
         distance = (travel + travel.T) / 2

@@ -17,6 +17,7 @@ from stochnet.core.errors import UnsuitedError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.routing import OPEN, QuotaPath, RoutePlan
+from stochnet.problems.routing.routes import route_of
 
 
 class _Task:
@@ -40,7 +41,7 @@ class _Task:
         for front in fronts:
             if (at := int(np.searchsorted(front.prize, self.quota))) < len(front.paths):
                 stops = [v for v in front.paths[at][1:] if v != self.end]
-                routes.append([self.start, *stops] + ([] if self.end == OPEN else [self.end]))
+                routes.append(route_of((self.start, self.end), stops))
         routes = [route for route in routes if self.problem.length(route) < np.inf]
         if not routes:
             raise UnsuitedError("forbidden steps leave this method no route; use auto")

@@ -1,13 +1,14 @@
 """The models, the subset DP and branch-and-cut, against enumeration and each other."""
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.routing.exact import close_gap
+from stochnet.algorithms.routing.exact import branch_and_cut, close_gap
 from stochnet.algorithms.routing.exact.branch_and_cut import BranchAndCut
 from stochnet.algorithms.routing.exact.quick_bounds import quick_bound
-from stochnet.algorithms.routing.exact.short_routes import pack_routes
+from stochnet.algorithms.routing.exact.set_packing import pack_routes
 from stochnet.core.errors import InfeasibleError
 from stochnet.core.run import Run
 from stochnet.problems.routing import DiscountedTSP, Orienteering
@@ -41,9 +42,7 @@ def test_branch_and_cut_matches_the_dp(kind, seed):
     run, exact = Run(problem), sn.solve(problem, "subset-dp")
     try:
         problem.check_feasible()
-        search = BranchAndCut(problem, run)
-        search.bound_root()
-        search.branch()
+        BranchAndCut(problem, run).solve()
     except InfeasibleError:
         assert exact.status == "infeasible"
     else:
@@ -124,3 +123,30 @@ def test_a_reference_file_is_proved_without_a_first_plan():
     run = Run(problem)
     close_gap(problem, run)
     assert (run.value, run.bound) == (1761, 1761)
+
+
+def branching_problem(seed):
+    """The depot's prize is a fraction, so only the rest of the objective may be rounded."""
+    rng = np.random.default_rng(seed)
+    prizes = [0.5, *rng.integers(1, 30, 14)]
+    return Orienteering.from_points(rng.uniform(0, 100, (15, 2)), prizes, 200, tour=True)
+
+
+@pytest.mark.parametrize("stored", [1, 1e8], ids=["depth first", "plunging"])
+def test_branching_closes_the_gap_however_few_nodes_may_wait(stored, monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "_MOST_STORED", stored)
+    nodes = 0
+    for seed in range(4):
+        problem = branching_problem(seed)
+        search = BranchAndCut(problem, run := Run(problem))
+        search.solve()
+        nodes += search._tree.nodes if hasattr(search, "_tree") else 0
+        assert run.value == run.bound == sn.solve(problem, "subset-dp").value
+    assert nodes > 10
+
+
+def test_branching_ends_at_the_requested_gap():
+    problem = branching_problem(0)
+    BranchAndCut(problem, run := Run(problem, gap=0.9)).solve()
+    assert run.is_within(0.9) and not run.proved
+    assert run.bound >= sn.solve(problem, "subset-dp").value

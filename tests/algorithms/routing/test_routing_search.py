@@ -6,10 +6,10 @@ import pytest
 
 import stochnet as sn
 from stochnet.algorithms.routing import auto
-from stochnet.algorithms.routing.search import discounted_moves, search_for
-from stochnet.algorithms.routing.search.hasty import hasty_plan
-from stochnet.algorithms.routing.search.sequence import new_agenda
-from stochnet.algorithms.routing.search.tournament import records
+from stochnet.algorithms.routing.local_search import discounted_moves, search_for
+from stochnet.algorithms.routing.local_search.multistart import incumbents
+from stochnet.algorithms.routing.local_search.nearest_neighbour import nearest_neighbour_plan
+from stochnet.algorithms.routing.local_search.sequence import new_active_nodes
 from stochnet.core.stopping import OutOfTime
 from support.reference import data_file
 
@@ -53,7 +53,7 @@ def awkward(kind, seed, n=8):
 def searched(problem, seed=0, tournaments=1):
     """The best plan of the search alone, every record having been checked on the way."""
     best = None
-    for finished, plan in records(search_for(problem), np.random.default_rng(seed)):
+    for finished, plan in incumbents(search_for(problem), np.random.default_rng(seed)):
         if finished == tournaments:
             break
         if plan is not None:
@@ -95,7 +95,7 @@ def test_auto_has_a_plan_however_short_the_time(kind):
     assert sn.solve(sn.generate(kind, seed=1), time_limit=1e-9).plan is not None
 
 
-def test_a_hasty_plan_keeps_to_the_rules():
+def test_a_nearest_neighbour_plan_keeps_to_the_rules():
     line, prizes = [[0], [1], [2], [-2], [9]], [0, 5, 4, 2, 1]
     for problem, routes in [
         (sn.Orienteering.from_points(line, prizes, 5, tour=True), [(0, 1, 2, 0)]),
@@ -105,19 +105,19 @@ def test_a_hasty_plan_keeps_to_the_rules():
         (sn.QuotaPath.from_points(line, prizes, 10, end=4), [(0, 1, 2, 4)]),
         (sn.DiscountedTSP.from_points(line, prizes, 0.5), [(0, 1, 2, 3, 4)]),
     ]:
-        assert list(hasty_plan(problem).routes) == routes
+        assert list(nearest_neighbour_plan(problem).routes) == routes
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_search_that_is_broken_off_leaves_the_hasty_plan_and_a_bound(kind, monkeypatch):
+def test_a_search_that_is_broken_off_leaves_the_first_plan_and_a_bound(kind, monkeypatch):
     def broken_off(search, rng):
         yield 0, None
         raise OutOfTime
 
     monkeypatch.setattr(auto, "_QUICK_NODES", 0)
-    monkeypatch.setattr(auto, "records", broken_off)
+    monkeypatch.setattr(auto, "incumbents", broken_off)
     result = sn.solve(problem := sn.generate(kind))
-    assert (result.status, result.plan) == ("feasible", hasty_plan(problem))
+    assert (result.status, result.plan) == ("feasible", nearest_neighbour_plan(problem))
     assert result.gap > 0
 
 
@@ -153,19 +153,23 @@ def test_a_discounted_move_is_made_just_when_it_gains():
     rng = np.random.default_rng(0)
     problem = sn.DiscountedTSP(rng.uniform(1, 5, (10, 10)), rng.uniform(1, 9, 10), 0.8, vehicles=2)
     search, made = search_for(problem), 0
-    rewards, order = search._rewards, search.entrant([], rng)
+    rewards, order = search._rewards, search.restart([], rng)
     n = len(order)
-    chain = discounted_moves.new_chain(n)
+    sums = discounted_moves.new_sums(n)
     for _ in range(600):
-        before = discounted_moves._load(rewards, chain, order)
-        i, j = chain.place[rng.integers(rewards.stops)], rng.integers(n - 1)
-        move = discounted_moves._shape(chain, rng.integers(12), i, j)
-        if discounted_moves._trade(rewards, chain, new_agenda(n), *move, -math.inf):
-            after, made = chain.order.copy(), made + 1
+        before = discounted_moves._load(rewards, sums, order)
+        i, j = sums.place[rng.integers(rewards.stops)], rng.integers(n - 1)
+        move = discounted_moves._move(sums, rng.integers(12), i, j)
+        if discounted_moves._exchange_segments(
+            rewards, sums, new_active_nodes(n), *move, -math.inf
+        ):
+            after, made = sums.order.copy(), made + 1
             gain = search.merit(after) - before
             for margin in (-1e-9, 1e-9):
-                discounted_moves._load(rewards, chain, order)
-                gains = discounted_moves._trade(rewards, chain, new_agenda(n), *move, gain + margin)
+                discounted_moves._load(rewards, sums, order)
+                gains = discounted_moves._exchange_segments(
+                    rewards, sums, new_active_nodes(n), *move, gain + margin
+                )
                 assert gains == (margin < 0)
             order = after
     assert made > 200
@@ -186,6 +190,14 @@ def test_orienteering_routes_open_a_large_discounted_plan():
     problem = sn.DiscountedTSP(rng.uniform(1, 9, (130, 130)), prizes, 0.97, starts=[0, 1, 0])
     search = search_for(problem)
     openings = search._openings(rng)
-    order = search._walked(search._rewards.prize, openings)
+    order = search._constructed(search._rewards.prize, openings)
     assert all(openings) and sorted(order) == list(range(len(order)))
     assert problem.evaluate(search.plan(order)) == pytest.approx(search.merit(order))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_setting_up_is_stopped_at_the_limit_unless_auto_needs_it_for_a_plan(kind):
+    points = np.random.default_rng(0).uniform(0, 100, (200, 2))
+    problem = type(sn.generate(kind)).from_points(points, 1, 0.99 if "disc" in kind else 150)
+    assert sn.solve(problem, time_limit=1e-9).plan is not None
+    assert sn.solve(problem, "greedy", time_limit=1e-9).plan is None

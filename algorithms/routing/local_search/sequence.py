@@ -1,24 +1,25 @@
-"""What the searches share: candidate lists, the nodes yet to look at, chance, and reordering."""
+"""What the searches share: candidate lists, don't-look bits, random draws, and reordering."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import in_place
 from stochnet.problems.routing.places import row_blocks
 
 
-class Agenda(NamedTuple):
-    """A stack without repeats."""
+class ActiveNodes(NamedTuple):
+    """A stack of the nodes whose don't-look bits are off (Bentley, 1992)."""
 
     nodes: Ints
-    listed: Mask
+    is_active: Mask
     size: Ints
 
 
-def new_agenda(n: int) -> Agenda:
-    return Agenda(np.zeros(n, np.int64), np.zeros(n, np.bool_), np.zeros(1, np.int64))
+def new_active_nodes(n: int) -> ActiveNodes:
+    return ActiveNodes(np.zeros(n, np.int64), np.zeros(n, np.bool_), np.zeros(1, np.int64))
 
 
 def nearest(distance: Floats, most: int, hidden: Mask | None = None) -> Ints:
@@ -45,18 +46,25 @@ def among(distance: Floats, nodes: Ints) -> Floats:
 
 
 @in_place
-def wake(agenda: Agenda, node: int) -> None:
-    if not agenda.listed[node]:
-        agenda.listed[node] = True
-        agenda.nodes[agenda.size[0]] = node
-        agenda.size[0] += 1
+def activate(active: ActiveNodes, node: int) -> None:
+    if not active.is_active[node]:
+        active.is_active[node] = True
+        active.nodes[active.size[0]] = node
+        active.size[0] += 1
 
 
 @in_place
-def next_awake(agenda: Agenda) -> int:
-    agenda.size[0] -= 1
-    node: int = agenda.nodes[agenda.size[0]]
-    agenda.listed[node] = False
+def activate_link(active: ActiveNodes, order: Ints, at: int) -> None:
+    """Activate both ends of the link that leads into ``order[at]``."""
+    activate(active, order[at - 1])
+    activate(active, order[at])
+
+
+@in_place
+def next_active(active: ActiveNodes) -> int:
+    active.size[0] -= 1
+    node: int = active.nodes[active.size[0]]
+    active.is_active[node] = False
     return node
 
 
@@ -67,14 +75,20 @@ def reseed(seed: int) -> None:
 
 
 @in_place
-def chance() -> float:
+def uniform() -> float:
     return np.random.random()  # noqa: NPY002
 
 
 @in_place
-def below(n: int) -> int:
+def random_below(n: int) -> int:
     """Draw a whole number from 0 to n − 1."""
-    return int(chance() * n)
+    return int(uniform() * n)
+
+
+@in_place
+def copy_array(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
 
 
 @in_place

@@ -11,7 +11,7 @@ from stochnet.problems.routing import OPEN, BudgetTree, RoutingProblem
 _TINY = 1e-300
 
 
-def hasty_plan(problem: RoutingProblem | BudgetTree) -> Any:
+def nearest_neighbour_plan(problem: RoutingProblem | BudgetTree) -> Any:
     """Go on to the nearest compulsory stop, or else to the most prize per distance.
 
     The plan need not be feasible. A tree is only its root.
@@ -26,12 +26,12 @@ def hasty_plan(problem: RoutingProblem | BudgetTree) -> Any:
         while len(waiting):
             step = problem.distance[route[-1], waiting] + problem.visit_time[waiting]
             fits = step + home[waiting] < left
-            appeal = fits & problem.is_compulsory[waiting]
-            if not appeal.any():
-                appeal = fits * problem.prize[waiting] * (missing > 0)
-            if not appeal.any():
+            score = fits & problem.is_compulsory[waiting]
+            if not score.any():
+                score = fits * problem.prize[waiting] * (missing > 0)
+            if not score.any():
                 break
-            choice = int((appeal / appeal.max() / np.maximum(step, _TINY)).argmax())
+            choice = int((score / score.max() / np.maximum(step, _TINY)).argmax())
             route.append(int(waiting[choice]))
             left, missing = left - step[choice], missing - problem.prize[route[-1]]
             waiting = np.delete(waiting, choice)

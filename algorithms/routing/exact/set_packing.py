@@ -1,4 +1,4 @@
-"""Several vehicles on short routes: list every route, and pack the best.
+"""Several vehicles on short routes: list every route, and solve the set packing problem.
 
 This is where the cut LP, which knows only the sum of the limits, is weakest.
 """
@@ -12,13 +12,14 @@ from scipy import sparse
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import InfeasibleError
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.models.formulation import values_of
 from stochnet.models.routing.packing import packing_model
 from stochnet.models.routing.reach import longest, stops_in_reach
 from stochnet.models.solver import Solver
 from stochnet.models.solver.live import LiveLP
 from stochnet.problems.routing import OPEN, Orienteering
+from stochnet.problems.routing.routes import route_of
 
 _MOST_PATHS, _MOST_STEPS = 200_000, 10_000_000
 _MOST_PACKED = 20_000
@@ -32,8 +33,7 @@ def pack_routes(problem: Orienteering, run: Run) -> bool:
     trips = problem.trips
     groups, routes, blocks = Counter(trips), [], []
     for trip in groups:
-        with watchdog(run):
-            listed = _all_routes(problem, stops, *trip)
+        listed = _all_routes(problem, stops, *trip)
         if listed is None:
             return False
         routes += [(trip, order) for order in listed[1]]
@@ -56,16 +56,15 @@ def pack_routes(problem: Orienteering, run: Run) -> bool:
     if run.finished or len(kept) > _MOST_PACKED:
         return True
 
-    with watchdog(run):
-        model = packing_model(sparse.csr_array(uses[:, kept]), least, most, prize[kept])
+    model = packing_model(sparse.csr_array(uses[:, kept]), least, most, prize[kept])
     with suppress(InfeasibleError):
         solution = Solver(model, run).solve()
         if solution.objective is not None:
             taken = np.repeat(kept, values_of(model.take, len(kept)).round().astype(int)).tolist()
             plan = []
-            for start, end in trips:
-                taken.remove(own := next(r for r in taken if routes[r][0] == (start, end)))
-                plan.append([start, *stops[routes[own][1]], *[end] * (end != OPEN)])
+            for trip in trips:
+                taken.remove(own := next(r for r in taken if routes[r][0] == trip))
+                plan.append(route_of(trip, stops[routes[own][1]]))
             run.offer(problem.plan(plan))
         if solution.bound is not None:
             run.prove(max(known, certain + solution.bound))
@@ -86,6 +85,7 @@ def _all_routes(
     visited, order = np.zeros((1, len(stops)), dtype=np.bool_), np.empty((1, 0), dtype=np.int64)
     last, time, sets, orders, paths = np.array([start]), np.zeros(1), [], [], 0
     while len(last):
+        checkpoint()
         fits = np.flatnonzero(time + home[last] <= problem.allowance)
         fits = fits[_first_of_each(visited[fits], 0 * fits)]
         sets.append(visited[fits])
@@ -103,11 +103,8 @@ def _all_routes(
         visited[np.arange(len(stop)), stop] = True
         best = _first_of_each(visited, stop)
         parent, stop, visited = parent[best], stop[best], visited[best]
-        last, time, order = (
-            stops[stop],
-            onward[parent, stop],
-            np.column_stack([order[parent], stop]),
-        )
+        last, time = stops[stop], onward[parent, stop]
+        order = np.column_stack([order[parent], stop])
     return np.vstack(sets), orders
 
 

@@ -1,21 +1,23 @@
 """The search for budget trees."""
 
-from collections.abc import Generator
+from collections.abc import Iterator
 
 import numpy as np
 
-from stochnet.algorithms.routing.search.sequence import nearest
-from stochnet.algorithms.routing.search.tree_moves import Ground, Tree, anneal
+from stochnet.algorithms.engine.annealing import Batch, Schedule, batches
+from stochnet.algorithms.routing.local_search.sequence import nearest
+from stochnet.algorithms.routing.local_search.tree_moves import Tree, TreeData, anneal
 from stochnet.algorithms.submodular.prize_steiner.moats import grow_moats
 from stochnet.algorithms.submodular.prize_steiner.trees import Prizes
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import build_graph
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.routing import BudgetTree, TreePlan
 
 _CANDIDATES = 10
 _FEW_EDGES = 2000
-_HOT, _COLD = 0.3, 0.03
-_WORK_PER_CHUNK = 300_000
+_SCHEDULE = Schedule(hot=0.3, cold=0.03)
+_WORK_PER_BATCH = 300_000
 _BISECTIONS = 7
 
 
@@ -23,7 +25,7 @@ class TreeSearch:
     def __init__(self, problem: BudgetTree) -> None:
         self._problem = problem
         ends = _candidate_edges(problem)
-        self._ground = Ground(
+        self._data = TreeData(
             build_graph(len(problem.labels), ends),
             problem.edge_length[ends[:, 0], ends[:, 1]],
             problem.prize.copy(),
@@ -33,51 +35,47 @@ class TreeSearch:
 
     def greedy(self) -> Tree:
         """Grow from the root by the shortest path with the most prize per length."""
-        return self._fitted(self._ground.graph.node_mask([self._ground.root]))
+        return self._fitted(self._data.graph.node_mask([self._data.root]))
 
-    def entrant(self, elite: list[Tree], rng: np.random.Generator) -> Tree:
-        """Grow moats for randomly changed prizes, at the price of length that meets the limit."""
-        graph, cost, prize, root, limit = self._ground
+    def restart(self, elite: list[Tree], rng: np.random.Generator) -> Tree:
+        """Goemans–Williamson on perturbed prizes, bisecting the multiplier to meet the limit."""
+        graph, cost, prize, root, limit = self._data
         if elite and rng.random() < 0.25:
             return elite[rng.integers(len(elite))]
         if not (limit and prize.any()):
             return self.greedy()
         prize = prize * rng.lognormal(0, rng.uniform(0, 0.5), len(prize))
-        price, factor, wanted = 4 * limit / prize.sum(), 16.0, limit * rng.uniform(0.9, 1.2)
+        multiplier, factor, wanted = 4 * limit / prize.sum(), 16.0, limit * rng.uniform(0.9, 1.2)
         nodes = graph.node_mask([root])
         for _ in range(_BISECTIONS):
-            forest = grow_moats(graph, cost, price * prize, root).forest
-            tree = Prizes(graph, cost, price * prize, root).pruned(forest)
+            checkpoint()
+            forest = grow_moats(graph, cost, multiplier * prize, root).forest
+            tree = Prizes(graph, cost, multiplier * prize, root).pruned(forest)
             too_long = cost[tree.edges].sum() > wanted
             if too_long or tree.nodes.sum() > nodes.sum():
                 nodes = tree.nodes
-            price, factor = price / factor if too_long else price * factor, factor**0.5
+            multiplier = multiplier / factor if too_long else multiplier * factor
+            factor **= 0.5
         return self._fitted(nodes)
 
-    def refine(
-        self, solution: Tree, effort: int, rng: np.random.Generator
-    ) -> Generator[Tree, None, Tree]:
-        ground, current, best = self._ground, solution.nodes, solution
-        kicks, chunk = 100 * effort, 1 + _WORK_PER_CHUNK // (len(ground.cost) + len(ground.prize))
-        worth = solution.prize / solution.nodes.sum()
-        for done in range(0, kicks, chunk):
-            heat = worth * _HOT * (_COLD / _HOT) ** (done / kicks)
-            count, seed = min(chunk, kicks - done), int(rng.integers(2**31))
-            current, found = anneal(ground, current, count, float(heat), seed)
+    def anneal(self, solution: Tree, effort: int, rng: np.random.Generator) -> Iterator[Tree]:
+        data, current, best = self._data, solution.nodes, solution
+        size = 1 + _WORK_PER_BATCH // (len(data.cost) + len(data.prize))
+        for batch in batches(_SCHEDULE, solution.prize / current.sum(), 100 * effort, size, rng):
+            current, found = anneal(data, current, batch)
             best = max(found, best, key=self.merit)
             yield best
-        return best
 
     def merit(self, solution: Tree) -> float:
         return solution.prize
 
     def plan(self, solution: Tree) -> TreePlan:
-        head, labels = self._ground.graph.head, self._problem.labels
+        head, labels = self._data.graph.head, self._problem.labels
         arcs = solution.into[solution.nodes & (solution.into >= 0)]
         return TreePlan(tuple((labels[head[arc ^ 1]], labels[head[arc]]) for arc in arcs))
 
     def _fitted(self, nodes: Mask) -> Tree:
-        return anneal(self._ground, nodes, 0, 0.0, 0)[1]
+        return anneal(self._data, nodes, Batch())[1]
 
 
 def _candidate_edges(problem: BudgetTree) -> Ints:
@@ -98,6 +96,7 @@ def _spanning_parents(length: Floats, root: int) -> Ints:
     parent, key = np.full(len(length), root), np.full(len(length), np.inf)
     outside, node = np.ones(len(length), np.bool_), root
     for _ in range(len(length) - 1):
+        checkpoint()
         outside[node], key[node] = False, np.inf
         closer = outside & (length[node] < key)
         key[closer], parent[closer] = length[node, closer], node

@@ -1,16 +1,18 @@
 """The search for discounted-reward routes."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice, pairwise
 
 import numpy as np
 
-from stochnet.algorithms.routing.search.discounted_moves import Rewards, anneal, new_chain
-from stochnet.algorithms.routing.search.routes import RouteSearch
-from stochnet.algorithms.routing.search.sequence import among, nearest, new_agenda
+from stochnet.algorithms.engine.annealing import Schedule, batches
+from stochnet.algorithms.routing.local_search.discounted_moves import Rewards, anneal, new_sums
+from stochnet.algorithms.routing.local_search.routes import RouteSearch
+from stochnet.algorithms.routing.local_search.sequence import among, nearest, new_active_nodes
 from stochnet.core.arrays import Floats, Ints
+from stochnet.core.stopping import checkpoint
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP, Orienteering, RoutePlan
 from stochnet.problems.routing.places import row_blocks
@@ -18,11 +20,11 @@ from stochnet.problems.routing.places import row_blocks
 _CANDIDATES = 30
 _NEVER = 750.0
 """A delay that leaves nothing of a prize in floating point."""
-_HOT, _COLD = 1.0, 0.05
-_CHUNK = 50
+_SCHEDULE = Schedule(hot=1.0, cold=0.05)
+_BATCH = 50
 _OPENED = range(100, 2000)
 """Fewer stops need no opening, and with more it would hold up the first results."""
-_OPENING_CHUNKS = 5
+_OPENING_BATCHES = 5
 _HORIZON = 1.7
 """An opening's length, in times that discount by 1/e."""
 
@@ -46,38 +48,32 @@ class DiscountedSearch:
 
     def greedy(self) -> Ints:
         """Go on to the stop whose reward is greatest for the delay that it causes the rest."""
-        return self._walked(self._rewards.prize)
+        return self._constructed(self._rewards.prize)
 
-    def entrant(self, elite: list[Ints], rng: np.random.Generator) -> Ints:
+    def restart(self, elite: list[Ints], rng: np.random.Generator) -> Ints:
         if elite and rng.random() < 0.25:
             return elite[rng.integers(len(elite))]
         prize = self._rewards.prize
         if self._rewards.stops in _OPENED and rng.random() < 0.8:
-            return self._walked(prize, self._openings(rng))
-        return self._walked(prize ** rng.uniform(0.3, 1) * rng.lognormal(0, 0.3, len(prize)))
+            return self._constructed(prize, self._openings(rng))
+        return self._constructed(prize ** rng.uniform(0.3, 1) * rng.lognormal(0, 0.3, len(prize)))
 
-    def refine(
-        self, solution: Ints, effort: int, rng: np.random.Generator
-    ) -> Generator[Ints, None, Ints]:
+    def anneal(self, solution: Ints, effort: int, rng: np.random.Generator) -> Iterator[Ints]:
         rewards, n = self._rewards, len(solution)
         if not rewards.stops:
-            yield solution
-            return solution
-        chain, agenda = new_chain(n), new_agenda(n)
+            return
+        sums, active = new_sums(n), new_active_nodes(n)
         current, best = solution.copy(), solution.copy()
         # What one typical step's delay costs the rest, for each unit of discount left.
         left = self._left(solution)
         step = np.median(rewards.delay[solution[:-1], solution[1:]])
         worth = min(step, 1.0) * float(left @ rewards.prize[solution]) / self._problem.vehicles
-        kicks = effort * (30 + min(rewards.stops // 4, 100))
-        for done in range(0, kicks, _CHUNK):
-            if done % (20 * _CHUNK) == 0:
-                agenda.nodes[:], agenda.listed[:], agenda.size[0] = current[::-1], True, n
-            heat = worth * _HOT * (_COLD / _HOT) ** (done / kicks)
-            count, seed = min(_CHUNK, kicks - done), int(rng.integers(2**31))
-            anneal(rewards, chain, agenda, current, best, count, heat, seed)
+        iterations = effort * (30 + min(rewards.stops // 4, 100))
+        for k, batch in enumerate(batches(_SCHEDULE, worth, iterations, _BATCH, rng)):
+            if k % 20 == 0:
+                active.nodes[:], active.is_active[:], active.size[0] = current[::-1], True, n
+            anneal(rewards, sums, active, current, best, batch)
             yield best
-        return best
 
     def merit(self, solution: Ints) -> float:
         return float(self._left(solution) @ self._rewards.prize[solution])
@@ -117,11 +113,12 @@ class DiscountedSearch:
     def _openings(self, rng: np.random.Generator) -> list[list[int]]:
         """Return good orienteering routes for the time within which most reward is earned."""
         (timed, search), stops = self._timed, self._nodes[: self._rewards.stops]
-        *_, best = islice(search.refine(search.entrant([], rng), 1, rng), _OPENING_CHUNKS)
+        start = search.restart([], rng)
+        *_, best = start, *islice(search.anneal(start, 1, rng), _OPENING_BATCHES)
         routes = timed.numbered(search.plan(best))
         return [np.searchsorted(stops, route[1:]).tolist() for route in routes]
 
-    def _walked(self, appeal: Floats, openings: Sequence[list[int]] = ()) -> Ints:
+    def _constructed(self, score: Floats, openings: Sequence[list[int]] = ()) -> Ints:
         """The vehicle that is earliest takes the next stop, by Smith's rule for discounting."""
         n, decay = self._rewards.stops, self._rewards.decay
         routes = [[n + k] for k in range(self._problem.vehicles)]
@@ -130,13 +127,14 @@ class DiscountedSearch:
             routes[k] += stops
             left[k], waiting = decay[routes[k][:-1], stops].prod(), np.setdiff1d(waiting, stops)
         while len(waiting):
+            checkpoint()
             k = int(left.argmax())
             step = decay[routes[k][-1], waiting]
-            choice = int((appeal[waiting] * step / (1 + 1e-12 - step)).argmax())
+            choice = int((score[waiting] * step / (1 + 1e-12 - step)).argmax())
             if step[choice] == 0 and np.count_nonzero(left) > 1:
                 left[k] = 0.0  # nothing is within this vehicle's reach
                 continue
             left[k] *= step[choice]
             routes[k].append(int(waiting[choice]))
             waiting = np.delete(waiting, choice)
-        return np.array([*(node for route in routes for node in route), len(appeal) - 1])
+        return np.array([*(node for route in routes for node in route), len(score) - 1])

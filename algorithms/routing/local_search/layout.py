@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from stochnet.algorithms.routing.search.sequence import among, nearest
-from stochnet.algorithms.routing.search.tours import Field
+from stochnet.algorithms.routing.local_search.sequence import among, nearest
+from stochnet.algorithms.routing.local_search.tours import RouteData
 from stochnet.core.arrays import Floats, Ints
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, Orienteering, QuotaPath, RoutingProblem
@@ -15,8 +15,8 @@ _CANDIDATES = 40
 _FEW_VEHICLES = 4
 
 
-def lay_out(problem: Orienteering | QuotaPath) -> tuple[Field, Ints]:
-    """Return the field, in units of a typical step and prize, and its stops' node numbers."""
+def route_data(problem: Orienteering | QuotaPath) -> tuple[RouteData, Ints]:
+    """Return the instance, in units of a typical step and prize, and its stops' node numbers."""
     if isinstance(problem, Orienteering):
         # Half of the tolerance is left for the rounding of sums.
         limit, quota = (problem.limit + problem.allowance) / 2, 0.0
@@ -46,7 +46,7 @@ def lay_out(problem: Orienteering | QuotaPath) -> tuple[Field, Ints]:
         forbidden = 2 * distance.max(axis=1, where=np.isfinite(distance), initial=step).sum()
     np.minimum(distance, forbidden, out=distance)
     distance /= step
-    field = Field(
+    data = RouteData(
         distance=distance,
         prize=prize / unit,
         required=problem.is_compulsory[nodes] | ~is_stop,
@@ -57,7 +57,7 @@ def lay_out(problem: Orienteering | QuotaPath) -> tuple[Field, Ints]:
         has_quota=isinstance(problem, QuotaPath),
         symmetric=problem.places.is_symmetric,
     )
-    return field, stops
+    return data, stops
 
 
 def shortest_stops(problem: RoutingProblem, stops: Ints) -> list[list[int]]:
