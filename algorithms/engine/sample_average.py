@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.engine.stages import P, Stages
 from stochnet.core.errors import InputError, TooLargeError
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
 from stochnet.core.sampling import Estimate, hardly_vary
-from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import GRACE_SECONDS, OutOfTime
 from stochnet.core.workers import Job, Workers, pack
 from stochnet.problems import checks
 
@@ -68,12 +68,13 @@ class Replication:
         parent = parent or Run(self.problem, self.seconds, self.seed, self.solver)
         rng = np.random.default_rng(self.seed)
         try:
-            with watchdog(parent):
+            parent.check()
+            with parent.enforced():
                 sampled = self.sampler.draw(self.problem, rng, self.samples)
         except OutOfTime:
             return Candidate(None, None)
         own = parent.subrun(sampled, self.seconds)
-        with suppress(OutOfTime):
+        with suppress(OutOfTime), own.enforced(GRACE_SECONDS):
             if (plan := self.sampler.solve(sampled, own)) is not None:
                 own.offer(plan)
         if own.plan is None:
@@ -112,8 +113,9 @@ def sample_average(
     *,
     rivals: Iterable[Any] = (),
     executor: Any = None,
-) -> None:
-    """Solve several samples, offer the best of their plans and `rivals`, and report a bound.
+    with_bound: bool = True,
+) -> Any:
+    """Solve several samples, offer and return the best of their plans and `rivals`; report a bound.
 
     The bound goes into ``details``, since it holds only with the given `confidence`. With an
     `executor` the replications run in parallel, and give the same candidates.
@@ -141,13 +143,38 @@ def sample_average(
     except KeyboardInterrupt:
         run.interrupt()
 
-    bounds = takewhile(lambda bound: bound is not None, (one.bound for one in candidates))
-    report_statistical_bound(run, np.array(list(bounds), dtype=np.float64), confidence, samples)
-    plans = [one.plan for one in candidates if one.plan is not None] + list(rivals)
-    if plans:
-        run.offer(best_of(problem, run, plans, choosing_seed))
-    elif run.plan is None:
+    if with_bound:
+        bounds = takewhile(lambda bound: bound is not None, (one.bound for one in candidates))
+        report_statistical_bound(run, np.array(list(bounds), dtype=np.float64), confidence, samples)
+    if plans := [one.plan for one in candidates if one.plan is not None] + list(rivals):
+        run.offer(best := best_of(problem, run, plans, choosing_seed))
+        return best
+    if run.plan is None:
         run.note("no replication found a plan in its share of the time")
+    return None
+
+
+class SampledStages(Stages[P]):
+    """An ``auto`` whose rounds solve ever larger samples, until they no longer change the plan."""
+
+    rounds_without_limit = 1
+
+    def challenge(self, rival: Any, sampler: Sampler, samples: int) -> None:
+        """Offer the best of `rival` and of the plans for `samples` outcomes, doubled each round.
+
+        The search is settled if `rival` wins, or the round gains no more than a standard error.
+        Only the first round gives a statistical bound: the best of several would hold less often.
+        """
+        run, before, best = self.run, self.run.value, None
+        if samples > 1 and not run.expired:
+            samples = min(samples << self.round, MOST_SAMPLES)
+            best = sample_average(
+                self.problem, run, sampler, samples, rivals=[rival], with_bound=not self.round
+            )
+        elif rival != run.plan:
+            run.offer(rival)
+        gain = math.inf if before is None or run.value is None else abs(before - run.value)
+        self.is_settled = best == rival or gain <= (run.stderr or 0.0)
 
 
 def best_of(problem: Problem, run: Run, plans: Sequence[Any], seed: int) -> Any:
@@ -159,7 +186,10 @@ def best_of(problem: Problem, run: Run, plans: Sequence[Any], seed: int) -> Any:
         if run.remaining <= 2 * slowest:
             break
         started = run.elapsed
-        score = sign * problem.estimate(plan, np.random.default_rng(seed)).value
+        try:
+            score = sign * problem.estimate(plan, np.random.default_rng(seed)).value
+        except OutOfTime:
+            break
         slowest = max(slowest, run.elapsed - started)
         if score < least:
             best, least = plan, score

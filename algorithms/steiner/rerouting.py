@@ -1,4 +1,4 @@
-"""Local search for two-stage networks, with or without routing costs and budgets.
+"""Large neighbourhood search for two-stage networks, with or without routing costs and budgets.
 
 Each demand holds a path. Given the paths, each edge is bought in whichever stage is cheaper, so a
 path's true added cost is a sum over its edges, and the best one is a shortest path.
@@ -6,18 +6,16 @@ path's true added cost is a sum over its edges, and the best one is a shortest p
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
-from stochnet.algorithms.overtime import overtime
+from stochnet.algorithms.engine.stages import Stages
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.errors import TooLargeError
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
-from stochnet.models.methods import mip
-from stochnet.models.steiner.network_design import tidy_plan
+from stochnet.core.stopping import GRACE_SECONDS, OutOfTime, checkpoint
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 
 MOST_MIP_VARIABLES = 150_000
@@ -26,21 +24,21 @@ MOST_MIP_VARIABLES = 150_000
 _GAIN = 1 - 1e-9
 _MOST_MOVED = 24
 _LEAST_WEIGHT = 1e-6
-_MOST_PRESSURE = 20.0
-_SETTLING_STEPS = 100
+_MOST_LOG_PENALTY = 20.0
+_REPAIR_STEPS = 100
 
 
 class Rerouting:
     """Takes paths out and puts them back, and offers the best plans within budget to the run.
 
-    A budget that is broken puts pressure on its stage, whose costs then weigh more. With `now`,
-    the first stage is given.
+    A broken budget raises an adaptive penalty on its stage, whose costs then weigh more. With
+    `now`, the first stage is given.
     """
 
     def __init__(self, problem: StochasticNetworkDesign, run: Run, now: Mask | None = None) -> None:
         self._problem, self._run, self._now = problem, run, now
         self._graph, self._cost = problem.network.graph, problem.network.cost
-        self._prices = problem.steiner.recourse_costs
+        self._later_costs = problem.steiner.recourse_costs
         self._is_root = self._graph.node_mask([problem.root_number])
         self._demands = [
             (k, t, amount)
@@ -51,20 +49,20 @@ class Rerouting:
         self._scenario = np.array([k for k, _, _ in self._demands], dtype=np.int64)
         self._paths: list[Ints] = [np.empty(0, dtype=np.int64)] * len(self._demands)
         self._on_edge: list[set[int]] = [set() for _ in self._cost]
-        shape = self._prices.shape
+        shape = self._later_costs.shape
         self._load, self._users = np.zeros(shape), np.zeros(shape, dtype=np.int64)
         self._owned, self._unowned = np.zeros(shape), np.zeros(shape)
         """What each scenario pays on each edge, if it was bought now and if it was not."""
         self._chances = np.concatenate([[1.0], problem.probabilities])
-        self._pressure = np.zeros(len(self._chances))
-        self._urgent = np.empty(0, dtype=np.int64)
+        self._log_penalty = np.zeros(len(self._chances))
+        self._over_budget = np.empty(0, dtype=np.int64)
         """The demands of the scenarios that are over budget."""
         self._best = np.inf
         self._reweigh()
 
     def begin(self, first_stages: Iterable[Mask]) -> None:
         """Route everything as if each of these were bought, descend, and keep the best."""
-        outcomes = [(self._value(), list(self._paths))] if self._is_whole() else []
+        outcomes = [(self._value(), list(self._paths))] if self._is_complete() else []
         if not outcomes:
             self._offer_shortest_paths()
         for now in first_stages:
@@ -72,7 +70,7 @@ class Rerouting:
                 self._set_path(i, self._paths[i][:0])
             for i in range(len(self._demands)):
                 self._reroute(i, now)
-            self._settle()
+            self._repair()
             self._descend()
             outcomes.append((self._value(), list(self._paths)))
         for i, path in enumerate(min(outcomes, key=lambda outcome: outcome[0])[1]):
@@ -90,23 +88,24 @@ class Rerouting:
             finally:
                 idle = 0 if self._offer() else idle + round_length
             if self._problem.budgets:
-                self._press()
+                self._adapt_penalties()
 
     def _offer_shortest_paths(self) -> None:
         """A plan in case time runs out: one search serves all demands."""
         _, via = shortest_paths(self._graph, per_arc(self._cost), self._is_root)
-        with overtime(self._run):
+        with self._run.enforced(GRACE_SECONDS):
             for i, (_, terminal, _) in enumerate(self._demands):
+                checkpoint()
                 self._set_path(i, np.array(path_edges(self._graph, via, terminal), dtype=np.int64))
         self._offer()
 
-    def _settle(self) -> None:
-        """Offer the present paths, and until there is a plan, press for other stages on them."""
+    def _repair(self) -> None:
+        """Offer the present paths, and until there is a plan, adapt the penalties."""
         self._offer()
-        for _ in range(_SETTLING_STEPS if self._problem.budgets else 0):
+        for _ in range(_REPAIR_STEPS if self._problem.budgets else 0):
             if self._best < np.inf or self._run.expired:
                 break
-            self._press()
+            self._adapt_penalties()
             self._offer()
 
     def _descend(self) -> None:
@@ -115,13 +114,13 @@ class Rerouting:
             before = value
             for i in self._run.rng.permutation(len(self._demands)).tolist():
                 self._reroute(i, self._now)
-            self._settle()
+            self._repair()
 
     def _move(self) -> None:
         """Reroute the demands of one scenario, or some that share an edge or a node."""
         rng, before = self._run.rng, self._value()
-        is_urgent = len(self._urgent) and rng.random() < 0.5
-        seed = int(rng.choice(self._urgent if is_urgent else len(self._demands)))
+        is_targeted = len(self._over_budget) and rng.random() < 0.5
+        seed = int(rng.choice(self._over_budget if is_targeted else len(self._demands)))
         edge, choice = int(rng.choice(self._paths[seed])), rng.random()
         if choice < 0.3:
             chosen = set(np.flatnonzero(self._scenario == self._scenario[seed]).tolist())
@@ -146,11 +145,10 @@ class Rerouting:
                 self._set_path(i, path)
 
     def _reroute(self, i: int, now: Mask | None, noise: Floats | float = 1.0) -> None:
-        if self._run.expired:
-            raise OutOfTime
+        self._run.check()
         k, terminal, amount = self._demands[i]
         self._set_path(i, self._paths[i][:0])
-        owned, unowned = self._charges(k, self._load[k] + amount, slice(None))
+        owned, unowned = self._edge_costs(k, self._load[k] + amount, slice(None))
         if_now = self._weights[k + 1] * (owned - self._owned[k])
         if_later = self._weights[k + 1] * (unowned - self._unowned[k])
         if now is None:
@@ -161,12 +159,12 @@ class Rerouting:
         _, via = shortest_paths(self._graph, per_arc(np.maximum(added, 0) * noise), self._is_root)
         self._set_path(i, np.array(path_edges(self._graph, via, terminal), dtype=np.int64))
 
-    def _charges(self, k: int, load: Floats, edges: Ints | slice) -> tuple[Floats, Floats]:
+    def _edge_costs(self, k: int, load: Floats, edges: Ints | slice) -> tuple[Floats, Floats]:
         """Return what carrying `load` costs scenario k, on edges that it has and has not got."""
         old, new = self._problem.rates[k]
-        haul = load * self._cost[edges]
-        unowned = self._prices[k, edges] + new * haul
-        return np.minimum(old * haul, unowned), unowned
+        routing = load * self._cost[edges]
+        unowned = self._later_costs[k, edges] + new * routing
+        return np.minimum(old * routing, unowned), unowned
 
     def _set_path(self, i: int, path: Ints) -> None:
         k, _, amount = self._demands[i]
@@ -176,7 +174,7 @@ class Rerouting:
             self._users[k, edges] += sign
             in_use = self._users[k, edges] > 0
             self._load[k, edges] = load = (self._load[k, edges] + sign * amount) * in_use
-            owned, unowned = (x * in_use for x in self._charges(k, load, edges))
+            owned, unowned = (x * in_use for x in self._edge_costs(k, load, edges))
             self._all_now[edges] += self._weights[k + 1] * (owned - self._owned[k, edges])
             self._all_later[edges] += self._weights[k + 1] * (unowned - self._unowned[k, edges])
             self._owned[k, edges], self._unowned[k, edges] = owned, unowned
@@ -186,7 +184,7 @@ class Rerouting:
 
     def _reweigh(self) -> None:
         """Total each edge's weighted cost, if it is bought now and if it is not."""
-        self._weights = np.maximum(self._chances, _LEAST_WEIGHT) * np.exp(self._pressure)
+        self._weights = np.maximum(self._chances, _LEAST_WEIGHT) * np.exp(self._log_penalty)
         self._all_now = self._weights[0] * self._cost + self._weights[1:] @ self._owned
         self._all_later = self._weights[1:] @ self._unowned
 
@@ -198,13 +196,13 @@ class Rerouting:
         later = np.where(now, self._owned, self._unowned).sum(axis=1)
         return np.concatenate([[self._cost @ now], later])
 
-    def _press(self) -> None:
+    def _adapt_penalties(self) -> None:
         broken = self._problem.budgets.broken(self._spending(self._all_now < self._all_later))
         step = self._run.rng.uniform(0, 0.1) * np.where(
             broken, 1.0, -0.02 if broken.any() else -0.5
         )
-        self._urgent = np.flatnonzero(broken[1:][self._scenario])
-        self._pressure = (self._pressure + step).clip(0, _MOST_PRESSURE)
+        self._over_budget = np.flatnonzero(broken[1:][self._scenario])
+        self._log_penalty = (self._log_penalty + step).clip(0, _MOST_LOG_PENALTY)
         self._reweigh()
 
     def _first_stage(self) -> Mask:
@@ -218,32 +216,54 @@ class Rerouting:
                 left -= self._cost[edge] * now[edge]
         return now
 
-    def _is_whole(self) -> bool:
+    def _is_complete(self) -> bool:
         return all(len(path) for path in self._paths)
 
     def _offer(self) -> bool:
         """Offer the present paths' plan if it is within budget and the best so far; say if so."""
+        from stochnet.models.steiner.network_design import tidy_plan
+
         now = self._first_stage() if self._now is None else self._now
         spending = self._spending(now)
         value = float(self._chances @ spending)
-        if not self._is_whole() or value >= self._best * _GAIN:
+        if not self._is_complete() or value >= self._best * _GAIN:
             return False
         if self._problem.budgets.broken(spending * (1 + 1e-12)).any():
             return False
         self._best = value
         later = (self._users > 0) & (~now | (self._unowned <= self._owned))
-        with overtime(self._run):
+        with self._run.enforced(GRACE_SECONDS):
             self._run.offer(tidy_plan(self._problem, now, later))
         return True
 
 
-def finish(search: Rerouting, run: Run, mip_size: int) -> None:
-    """Search, and then let the MIP prove the plan or find a better one, if it is small enough."""
-    with suppress(OutOfTime):
-        search.search(patience=3 if mip_size < MOST_MIP_VARIABLES / 20 else 20)
-        if not run.finished and (mip_size <= MOST_MIP_VARIABLES or run.plan is None):
-            with suppress(TooLargeError):
-                mip(run.problem, run, warm_start=run.plan)
-        search.search(patience=np.inf if np.isfinite(run.time_limit) else 100)
-    if run.plan is None:
-        run.note("no plan within the budgets was found, and no proof that there is none")
+class ReroutingStages(Stages[StochasticNetworkDesign]):
+    """Rounds of rerouting. After the first comes the MIP of the run's problem, if it is small."""
+
+    rounds_without_limit = 2
+    model_size: int
+
+    @cached_property
+    def search(self) -> Rerouting:
+        return Rerouting(self.problem, self.run)
+
+    @property
+    def is_small(self) -> bool:
+        return self.model_size <= MOST_MIP_VARIABLES / 20
+
+    def improve(self) -> None:
+        self.search.search(patience=100 if self.round else 3 if self.is_small else 20)
+
+    def is_ready(self) -> bool:
+        return self.model_size <= MOST_MIP_VARIABLES or self.run.plan is None
+
+    def finish(self) -> None:
+        from stochnet.models.methods import mip
+
+        mip(self.run.problem, self.run, warm_start=self.run.plan)
+
+    def solve(self) -> None:
+        with suppress(OutOfTime):
+            super().solve()
+        if self.run.plan is None and self.problem.budgets:
+            self.run.note("no plan within the budgets was found, and no proof that there is none")

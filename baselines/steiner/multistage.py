@@ -1,23 +1,19 @@
 """Not planning at all."""
 
-from stochnet.algorithms.overtime import punctual
+from stochnet.algorithms.steiner.boosted_sampling import Policy
 from stochnet.algorithms.steiner.multistage.auto import leaves_as_scenarios
-from stochnet.algorithms.steiner.multistage.boosted_sampling import Policy
 from stochnet.baselines.steiner.stochastic import recourse_only as wait_one_stage
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 
 
 @method(MultistageSteiner, "recourse-only")
-@punctual
 def recourse_only(problem: MultistageSteiner, run: Run) -> None:
     """Buy nothing until the last stage, and then a tree on its terminals."""
     if not problem.is_listed:
         run.policy = Policy(problem, run.seed, boost=0.0)
-        with watchdog(run):
-            run.offer(run.policy.plan())
+        run.offer(run.policy.plan())
         return
     scenarios, tree = leaves_as_scenarios(problem), problem.tree
     wait_one_stage(scenarios, own := run.subrun(scenarios))

@@ -2,24 +2,22 @@
 
 import numpy as np
 
-from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
 from stochnet.algorithms.steiner.tree.auto import best_tree
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.models.steiner.stochastic import tidy_plan
 from stochnet.problems.steiner.stochastic import (
     StochasticSteiner,
     StochasticSteinerPlan,
     TwoStageNetwork,
+    tidy_plan,
 )
 
-_SECONDS_PER_PRICE = 1e-7
+_SECONDS_PER_COST = 1e-7
 
 
 @method(StochasticSteiner, "recourse-only")
-@punctual
 def recourse_only(problem: StochasticSteiner, run: Run) -> None:
     """Buy nothing now, and each scenario's best tree later."""
     searching = before_valuing(problem, run)
@@ -48,7 +46,7 @@ def perfect_information(problem: StochasticSteiner, run: Run) -> None:
 
 def before_valuing(problem: TwoStageNetwork, run: Run) -> Run:
     """Return a run that ends early enough to build and value a plan."""
-    needed = _SECONDS_PER_PRICE * len(problem.scenarios) * len(problem.edges)
+    needed = _SECONDS_PER_COST * len(problem.scenarios) * len(problem.edges)
     return run.subrun(problem, max(run.remaining - needed, 0.0))
 
 
@@ -59,13 +57,13 @@ def offer_regardless(run: Run, plan: StochasticSteinerPlan) -> None:
         run.note("this method cannot keep to the budgets; auto and mip do")
 
 
-def _best_trees(problem: StochasticSteiner, run: Run, prices: Floats) -> tuple[Mask, Floats]:
+def _best_trees(problem: StochasticSteiner, run: Run, costs: Floats) -> tuple[Mask, Floats]:
     """Solve every scenario with growing effort, so that a time limit finds them all advanced."""
     solver = ScenarioTrees(problem, run)
-    trees, bounds = solver.first_trees(prices), np.zeros(len(prices))
+    trees, bounds = solver.first_trees(costs), np.zeros(len(costs))
     for effort in (10**power for power in range(1, 10)):
-        trees, proved = solver.solve(prices, trees, effort)
+        trees, proved = solver.solve(costs, trees, effort)
         bounds = np.maximum(bounds, proved)
-        if run.expired or np.all(bounds >= (prices * trees).sum(axis=1) * (1 - 1e-9)):
+        if run.expired or np.all(bounds >= (costs * trees).sum(axis=1) * (1 - 1e-9)):
             break
     return trees, bounds

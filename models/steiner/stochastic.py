@@ -17,7 +17,6 @@ import pyomo.environ as pyo
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.flows import thin_cuts
-from stochnet.core.graphs.trees import pruned_spanning_tree, spanning_forest
 from stochnet.models.formulation import Split, values_of
 from stochnet.models.incidence import Incidence, at_least_one
 from stochnet.models.methods import formulation
@@ -25,24 +24,7 @@ from stochnet.models.steiner.layers import Layers
 from stochnet.models.steiner.risk_bounds import add_budgets, near_misses
 from stochnet.models.two_stage import add_two_stage_costs, stage_values
 from stochnet.models.watchdog import Model
-from stochnet.problems.steiner.stochastic import StochasticSteiner, StochasticSteinerPlan
-
-
-def tidy_plan(problem: StochasticSteiner, now: Mask, later: Mask) -> StochasticSteinerPlan:
-    """Return the plan that buys these edges, less cycles and whatever no scenario needs."""
-    network = problem.network
-    now = spanning_forest(network.graph, network.cost, now)
-    used = np.array(
-        [
-            pruned_spanning_tree(
-                network.graph, np.where(now, -1.0, prices), now | edges, problem.root_number, needed
-            )
-            for prices, edges, needed in zip(
-                problem.recourse_costs, later, problem.terminal_masks(), strict=True
-            )
-        ]
-    )
-    return problem.plan(now & used.any(axis=0), used & ~now)
+from stochnet.problems.steiner.stochastic import StochasticSteiner, StochasticSteinerPlan, tidy_plan
 
 
 def plan_masks(problem: StochasticSteiner, plan: StochasticSteinerPlan) -> tuple[Mask, Mask]:

@@ -12,6 +12,7 @@ from stochnet.core.arrays import Floats, Mask, frozen
 from stochnet.core.errors import InputError, PlanError, listing, located
 from stochnet.core.jsonable import check_keys
 from stochnet.core.limits import Assessment
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
 from stochnet.problems.network_problem import NetworkProblem, check_table
@@ -129,6 +130,7 @@ class StochasticSteiner(TwoStageNetwork):
         now = self.network.edge_numbers(checked.first_stage, "first_stage")
         costs, pieces = [math.fsum(self.network.cost[now])], self.network.pieces(now)
         for k, edges in enumerate(checks.per_scenario(checked.recourse, len(self.scenarios))):
+            checkpoint()
             later = self.network.edge_numbers(edges, f"recourse of scenario {k + 1}")
             apart = self.network.cut_off(later, self.root_number, self.terminal_numbers[k], pieces)
             if apart:
@@ -229,3 +231,22 @@ def changed_scenarios(
         amounts = scenario_budgets(budgets, len(changed))
         changed = [s._replace(budget=x) for s, x in zip(changed, amounts, strict=True)]
     return changed
+
+
+def tidy_plan(problem: StochasticSteiner, now: Mask, later: Mask) -> StochasticSteinerPlan:
+    """Return the plan that buys these edges, less cycles and whatever no scenario needs."""
+    from stochnet.core.graphs.trees import pruned_spanning_tree, spanning_forest
+
+    network = problem.network
+    now = spanning_forest(network.graph, network.cost, now)
+    used = np.array(
+        [
+            pruned_spanning_tree(
+                network.graph, np.where(now, -1.0, prices), now | edges, problem.root_number, needed
+            )
+            for prices, edges, needed in zip(
+                problem.recourse_costs, later, problem.terminal_masks(), strict=True
+            )
+        ]
+    )
+    return problem.plan(now & used.any(axis=0), used & ~now)

@@ -1,5 +1,5 @@
 """Algorithms for the multi-stage Steiner tree problem. Importing them registers their methods."""
 
-from stochnet.algorithms.steiner.multistage import auto, boosted_sampling, recourse, reduction
+from stochnet.algorithms.steiner.multistage import auto, published, recourse
 
-__all__ = ["auto", "boosted_sampling", "recourse", "reduction"]
+__all__ = ["auto", "published", "recourse"]

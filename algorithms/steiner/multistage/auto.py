@@ -1,26 +1,26 @@
 """The best plan and bound for a multi-stage Steiner problem."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
 from functools import partial
+from itertools import count, islice
 
 import numpy as np
 
-from stochnet.algorithms.engine.sample_average import Sampler, best_of, sample_average
-from stochnet.algorithms.overtime import overtime
-from stochnet.algorithms.steiner.multistage.boosted_sampling import Policy, most_draws
-from stochnet.algorithms.steiner.multistage.shares import Margins, Shares, steered_prices
+from stochnet.algorithms.engine.sample_average import (
+    SampledStages,
+    Sampler,
+    best_of,
+)
+from stochnet.algorithms.engine.stages import Stages, Steps
+from stochnet.algorithms.steiner.boosted_sampling import Policy, most_draws
+from stochnet.algorithms.steiner.multistage.lagrangian import ExponentiatedAscent
+from stochnet.algorithms.steiner.multistage.local_search import descend, guided_costs
 from stochnet.algorithms.steiner.stochastic.auto import auto as two_stage_auto
 from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
-from stochnet.algorithms.steiner.tree.branching import TreeSearch
-from stochnet.core.arrays import Mask
 from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
-from stochnet.models.methods import solve_core
-from stochnet.models.steiner.multistage import model_size, timed_plan, waiting_prices
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 from stochnet.problems.steiner.stochastic import StochasticSteiner
 
@@ -35,18 +35,17 @@ _MOST_POLICY_DRAWS = 1000
 
 @method(MultistageSteiner, "auto")
 def auto(problem: MultistageSteiner, run: Run) -> None:
-    """Local search on Lagrangian trees, then the MIP; for a sampling function, sample averages."""
+    """Local search on Lagrangian trees, then the MIP; for a sampling function, sample averages.
+
+    The bound is from scenario decomposition. The sample average approximation is that of Kleywegt,
+    Shapiro and Homem-de-Mello (2002).
+    """
     if not problem.is_listed:
         _choose_policy(problem, run)
     elif problem.stages == 2:
         _solve_two_stages(problem, run)
     else:
-        size = model_size(problem)
-        steps = _SOME_STEPS if size <= _MOST_MODEL_VARIABLES else _MANY_STEPS
-        with overtime(run):
-            _ascend(problem, run, _FEW_STEPS if size <= _SMALL_MODEL_VARIABLES else steps)
-        if size <= _MOST_MODEL_VARIABLES and not run.finished:
-            solve_core(problem, run, "flow")
+        _Listed(problem, run).solve()
 
 
 def leaves_as_scenarios(problem: MultistageSteiner) -> StochasticSteiner:
@@ -68,6 +67,7 @@ def leaves_as_scenarios(problem: MultistageSteiner) -> StochasticSteiner:
 
 def _solve_two_stages(problem: MultistageSteiner, run: Run) -> None:
     own = run.subrun(same := leaves_as_scenarios(problem))
+    own.gap = run.gap
     try:
         two_stage_auto(same, own)
     finally:
@@ -76,73 +76,93 @@ def _solve_two_stages(problem: MultistageSteiner, run: Run) -> None:
         run.prove(own.bound or 0.0)
 
 
-def _ascend(problem: MultistageSteiner, run: Run, steps: int = _FEW_STEPS) -> None:
-    """Raise the bound, and every few steps search on from the trees that it was reached with."""
-    solver = ScenarioTrees(leaves_as_scenarios(problem), run)
-    cost, shares = problem.network.cost, Shares(problem.tree, len(problem.edges))
-    trees = solver.first_trees(np.tile(cost, (len(problem.tree.leaves), 1)))
-    run.offer(timed_plan(problem, trees))
-    mean_use, mean_shares = trees.astype(float), shares.feasible()
-    for step in range(steps):
-        present = shares.feasible()
-        trees, bounds = solver.solve(present * cost, trees, 1)
-        run.prove(float(bounds.sum()))
-        forgetting = max(0.02, 4 / (step + 4))
-        mean_use += forgetting * (trees - mean_use)
-        mean_shares += forgetting * (present - mean_shares)
-        if step % _SEARCH_EVERY == _SEARCH_EVERY - 1 and not run.finished:
-            prices = cost * steered_prices(problem.tree, mean_use * run.rng.uniform(0.9, 1.5))
-            _descend(problem, run, solver, solver.solve(prices, trees, 1)[0])
-            if step % (4 * _SEARCH_EVERY) == 4 * _SEARCH_EVERY - 1:  # the mean zigzags less
-                run.prove(float(solver.solve(mean_shares * cost, trees, _EFFORT)[1].sum()))
+class _Listed(Stages[MultistageSteiner]):
+    rounds_without_limit = 1
+
+    def construct(self) -> None:
+        from stochnet.models.steiner.multistage import model_size, timed_plan
+
+        problem, cost = self.problem, self.problem.network.cost
+        self._solver = ScenarioTrees(leaves_as_scenarios(problem), self.run)
+        self._trees = self._solver.first_trees(np.tile(cost, (len(problem.tree.leaves), 1)))
+        self.run.offer(timed_plan(problem, self._trees))
+        self._size, self._ascent = model_size(problem), self._ascend()
+
+    def bound(self) -> Steps:
+        steps = _SOME_STEPS if self.is_ready() else _MANY_STEPS
+        return islice(self._ascent, _FEW_STEPS if self._size <= _SMALL_MODEL_VARIABLES else steps)
+
+    def is_ready(self) -> bool:
+        return self._size <= _MOST_MODEL_VARIABLES
+
+    def finish(self) -> None:
+        from stochnet.models.methods import solve_core
+
+        solve_core(self.problem, self.run, "flow")
+
+    def _ascend(self) -> Iterator[None]:
+        """Raise the bound, and every few steps search on from the subproblems' trees."""
+        problem, run, solver, trees = self.problem, self.run, self._solver, self._trees
+        cost, ascent = problem.network.cost, ExponentiatedAscent(problem.tree, len(problem.edges))
+        mean_use, mean_multipliers = trees.astype(float), ascent.project()
+        for step in count():
+            multipliers = ascent.project()
+            trees, bounds = solver.solve(multipliers * cost, trees, 1)
+            run.prove(float(bounds.sum()))
+            forgetting = max(0.02, 4 / (step + 4))
+            mean_use += forgetting * (trees - mean_use)
+            mean_multipliers += forgetting * (multipliers - mean_multipliers)
+            if (step + 1) % _SEARCH_EVERY == 0 and not run.finished:
+                guide = cost * guided_costs(problem.tree, mean_use * run.rng.uniform(0.9, 1.5))
+                descend(problem, run, solver, solver.solve(guide, trees, 1)[0])
+                if (step + 1) % (4 * _SEARCH_EVERY) == 0:  # the mean zigzags less
+                    run.prove(float(solver.solve(mean_multipliers * cost, trees, _EFFORT)[1].sum()))
+            yield
+            ascent.step(trees, 2.0 / (1 + step / 5) ** 0.7)
+
+
+def solve_roughly(problem: MultistageSteiner, run: Run) -> None:
+    """A plan and a bound from a few steps of the ascent."""
+    (stages := _Listed(problem, run)).construct()
+    for _ in islice(stages.bound() or (), _FEW_STEPS):
         if run.finished:
-            return
-        shares.raise_on(trees, 2.0 / (1 + step / 5) ** 0.7)
-
-
-def _descend(problem: MultistageSteiner, run: Run, solver: ScenarioTrees, trees: Mask) -> None:
-    """Give each leaf in turn the tree that adds least to the others' cost."""
-    network, leaves = problem.network, problem.tree.leaves
-    margins, before = Margins(problem.tree, waiting_prices(problem, trees)), math.inf
-    while (value := margins.value(network.cost)) < before * (1 - 1e-9) and not run.expired:
-        before = value
-        for k in run.rng.permutation(len(leaves)):
-            if run.expired:
-                break
-            margins.assign(leaves[k], np.zeros_like(trees[k]))
-            price = network.cost * margins.of(leaves[k])
-            search = TreeSearch(
-                network.graph, price, problem.root_number, solver.needed[k], solver.usable[k]
-            )
-            search.advance(trees[k], 1, run)
-            margins.assign(leaves[k], trees[k])
-    if run.value is None or value < run.value:
-        run.offer(timed_plan(problem, trees))
+            break
 
 
 def _choose_policy(problem: MultistageSteiner, run: Run) -> None:
-    """Take first stages from sampled trees, and later ones from the boost that does best."""
+    run.offer(Policy(problem, run.seed, 0.0).plan())  # in case time runs out
     chosen = run.subrun(problem)
-    boosts = [1.0, 0.5] if most_draws(problem) <= _MOST_POLICY_DRAWS else []
-    with watchdog(run):
-        run.offer(Policy(problem, run.seed, 0.0).plan())  # in case time runs out
+    chosen.plan = run.plan  # without its value, since the better of two would be biased
     try:
-        with suppress(OutOfTime), watchdog(run):
-            rivals = [Policy(problem, run.seed, boost).plan() for boost in (0.0, *boosts)]
-            choosing = run.subrun(problem, run.remaining / 4)
-            rival = best_of(problem, choosing, rivals, int(run.rng.integers(2**63)))
-            sampler = Sampler(_draw, _ascend, partial(_lift, rival.recourse))
-            try:
-                sample_average(problem, chosen, sampler, samples=_SAMPLED_LEAVES, rivals=[rival])
-            except TooLargeError:
-                run.note("the graph is too large to solve sampled trees")
-                chosen.offer(rival)
+        _Sampled(problem, chosen).solve()
     finally:
-        if chosen.plan is not None:  # not the better of the two: that would bias the value
+        if chosen.value is not None:
             run.plan, run.value, run.stderr = chosen.plan, chosen.value, chosen.stderr
         run.policy = run.plan.recourse
         run.details |= chosen.details
         run.notes += chosen.notes
+
+
+class _Sampled(SampledStages[MultistageSteiner]):
+    """Take first stages from sampled trees, and later ones from the boost that does best."""
+
+    def construct(self) -> None:
+        problem, run = self.problem, self.run
+        boosts = [1.0, 0.5] if most_draws(problem) <= _MOST_POLICY_DRAWS else []
+        plans = [Policy(problem, run.seed, boost).plan() for boost in (0.0, *boosts)]
+        choosing = run.subrun(problem, run.remaining / 4)
+        self._boosted = best_of(problem, choosing, plans, int(run.rng.integers(2**63)))
+
+    def improve(self) -> None:
+        rival = self.run.plan if self.round else self._boosted
+        sampler = Sampler(_draw, solve_roughly, partial(_lift, rival.recourse))
+        try:
+            self.challenge(rival, sampler, _SAMPLED_LEAVES)
+        except TooLargeError:
+            self.is_settled = True
+            if not self.round:
+                self.run.note("the graph is too large to solve sampled trees")
+                self.run.offer(rival)
 
 
 def _draw(problem: MultistageSteiner, rng: np.random.Generator, leaves: int) -> MultistageSteiner:

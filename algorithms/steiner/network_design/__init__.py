@@ -1,5 +1,5 @@
 """Algorithms for stochastic network design. Importing them registers their methods."""
 
-from stochnet.algorithms.steiner.network_design import auto, lp_rounding, recourse
+from stochnet.algorithms.steiner.network_design import auto, published, recourse
 
-__all__ = ["auto", "lp_rounding", "recourse"]
+__all__ = ["auto", "published", "recourse"]

@@ -1,5 +1,5 @@
 """Algorithms for the stochastic Steiner tree problem. Importing them registers their methods."""
 
-from stochnet.algorithms.steiner.stochastic import auto, boosted_sampling, lp_rounding, recourse
+from stochnet.algorithms.steiner.stochastic import auto, published, recourse
 
-__all__ = ["auto", "boosted_sampling", "lp_rounding", "recourse"]
+__all__ = ["auto", "published", "recourse"]

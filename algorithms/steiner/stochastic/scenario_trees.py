@@ -1,10 +1,7 @@
-"""One Steiner tree per scenario, each at prices of its own."""
-
-from functools import partial
+"""One Steiner tree per scenario, each at costs of its own."""
 
 import numpy as np
 
-from stochnet.algorithms.overtime import cut_short
 from stochnet.algorithms.steiner.tree.branching import (
     Stack,
     TreeSearch,
@@ -21,11 +18,11 @@ from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.run import Run
 from stochnet.problems.steiner.stochastic import StochasticSteiner
 
-_MOST_EFFORT = 100_000
+MOST_EFFORT = 100_000
 
 
 class ScenarioTrees:
-    """Solves all scenarios' Steiner problems, again and again as their prices change."""
+    """Solves all scenarios' Steiner problems, again and again as their edge costs change."""
 
     def __init__(self, problem: StochasticSteiner, run: Run) -> None:
         self._graph, self._root, self._run = problem.network.graph, problem.root_number, run
@@ -37,28 +34,28 @@ class ScenarioTrees:
         """The branch-and-bound nodes per scenario that this problem has been found to need."""
 
     def try_harder(self) -> None:
-        self.effort = min(int(1.5 * self.effort), _MOST_EFFORT)
+        self.effort = min(int(1.5 * self.effort), MOST_EFFORT)
 
-    def first_trees(self, prices: Floats) -> Mask:
+    def first_trees(self, costs: Floats) -> Mask:
         """Return quick trees by the shortest-path heuristic, and once time is up, quicker ones."""
-        graph, trees = self._graph, np.zeros(prices.shape, dtype=np.bool_)
+        graph, trees = self._graph, np.zeros(costs.shape, dtype=np.bool_)
         for k, needed in enumerate(self.needed):
             if self._run.expired:
-                _, via = shortest_paths(graph, per_arc(prices[k]), graph.node_mask([self._root]))
+                _, via = shortest_paths(graph, per_arc(costs[k]), graph.node_mask([self._root]))
                 for terminal in np.flatnonzero(self.needed[k:].any(axis=0)).tolist():
                     users = k + np.flatnonzero(self.needed[k:, terminal])
                     trees[users[:, None], path_edges(graph, via, terminal)] = True
                 break
-            trees[k], _ = grow_tree(graph, per_arc(prices[k]), self._root, needed, np.inf)
+            trees[k], _ = grow_tree(graph, per_arc(costs[k]), self._root, needed, np.inf)
         return trees
 
-    def solve(self, prices: Floats, trees: Mask, effort: int) -> tuple[Mask, Floats]:
+    def solve(self, costs: Floats, trees: Mask, effort: int) -> tuple[Mask, Floats]:
         """Return trees no dearer than `trees`, and a lower bound for each scenario.
 
         Each scenario gets up to `effort` branch-and-bound nodes. When time runs out, the rest keep
         their trees, with a bound of 0.
         """
-        prices, trees, bounds = np.array(prices), trees.copy(), np.zeros(len(trees))
+        costs, trees, bounds = np.array(costs), trees.copy(), np.zeros(len(trees))
         graph, root, run = self._graph, self._root, self._run
         at_once = min(effort, nodes_per_call(graph))
         batch = nodes_per_call(graph) // at_once
@@ -66,21 +63,13 @@ class ScenarioTrees:
             if run.expired:
                 break
             part = slice(first, first + batch)
-            scenarios = (
-                self.needed[part],
-                self.usable[part],
-                prices[part],
-                trees[part],
-                bounds[part],
-            )
-            cut_short(
-                run, graph, partial(_solve_each, graph, root, self._stack, at_once, *scenarios)
-            )
+            scenarios = self.needed[part], self.usable[part], costs[part], trees[part], bounds[part]
+            _solve_each(graph, root, self._stack, at_once, *scenarios, run.stop)
         if effort > at_once:
-            for k in np.flatnonzero(bounds < (prices * trees).sum(axis=1) * (1 - 1e-9)):
+            for k in np.flatnonzero(bounds < (costs * trees).sum(axis=1) * (1 - 1e-9)):
                 if run.expired:
                     break
-                search = TreeSearch(graph, prices[k], root, self.needed[k], self.usable[k])
+                search = TreeSearch(graph, costs[k], root, self.needed[k], self.usable[k])
                 bounds[k] = max(bounds[k], search.advance(trees[k], effort, run))
         return trees, bounds
 
@@ -93,7 +82,7 @@ def _solve_each(
     effort: int,
     needed: Mask,
     usable: Mask,
-    prices: Floats,
+    costs: Floats,
     trees: Mask,
     bounds: Floats,
     stop: Mask,
@@ -101,5 +90,5 @@ def _solve_each(
     for k in range(len(needed)):
         top = int(begin(stack, usable[k], needed[k]))  # a literal would compile `branch` again
         _, bounds[k] = branch(
-            graph, prices[k], root, needed[k], stack, top, trees[k], 0.0, effort, stop
+            graph, costs[k], root, needed[k], stack, top, trees[k], 0.0, effort, stop
         )

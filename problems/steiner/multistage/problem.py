@@ -18,6 +18,7 @@ from stochnet.core.errors import (
 )
 from stochnet.core.jsonable import check_keys
 from stochnet.core.sampling import Estimate, evaluation_rng, hardly_vary
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
 from stochnet.problems.network_problem import NetworkProblem, check_table
@@ -114,6 +115,7 @@ class MultistageSteiner(NetworkProblem):
         def after(history: History) -> list[Outcome]:
             if self.future.is_final(history):
                 return []
+            checkpoint()
             drawn = [self.future.draw(history, rng) for _ in range(count)]
             return [o._replace(probability=1 / count, outcomes=after((*history, o))) for o in drawn]
 
@@ -170,6 +172,7 @@ class MultistageSteiner(NetworkProblem):
             bought.append(self.network.edge_numbers(edges, f"recourse list {o}"))
         pieces = self.network.pieces(bought[0])
         for leaf, terminals in tree.terminals.items():
+            checkpoint()
             owned = [edge for o in tree.lineage[leaf][1:] for edge in bought[o]]
             if apart := self.network.cut_off(owned, self.root_number, terminals, pieces):
                 raise self._unjoined(tree.place(leaf), apart)
@@ -184,6 +187,7 @@ class MultistageSteiner(NetworkProblem):
         totals = np.full(self.samples, math.fsum(network.cost[first]))
         pieces = network.pieces(first)
         for i in range(len(totals)):
+            checkpoint()
             owned, price, needed = [], 1.0, []
             for history in walk(self.future, rng):
                 edges = network.edge_numbers(plan.recourse(history), f"stage {len(history) + 1}")

@@ -7,8 +7,8 @@ import networkx as nx
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.steiner.multistage.auto import _ascend
-from stochnet.algorithms.steiner.multistage.boosted_sampling import Policy
+from stochnet.algorithms.steiner.boosted_sampling import Policy
+from stochnet.algorithms.steiner.multistage.auto import solve_roughly
 from stochnet.core.errors import UnsuitedError
 from stochnet.core.run import Run
 from support.staged import multistage_case, multistage_optimum
@@ -24,7 +24,7 @@ def test_every_method_against_enumeration(seed):
     for method, solver in [("mip", "cbc" if seed < 2 else "highs"), ("auto", "highs")]:
         result = sn.solve(problem, method, solver=solver)
         assert (result.status, result.value) == ("optimal", pytest.approx(optimum))
-    _ascend(problem, run := Run(problem), 10)
+    solve_roughly(problem, run := Run(problem))
     assert run.bound <= optimum * (1 + 1e-9)
     assert sn.solve(problem, "wait-and-see").value >= optimum * (1 - 1e-9)
     for method in ("boosted-sampling", "maybecast-reduction"):

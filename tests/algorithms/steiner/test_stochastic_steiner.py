@@ -6,8 +6,8 @@ import pytest
 
 import stochnet as sn
 from stochnet.algorithms.steiner.stochastic import lagrangian
-from stochnet.algorithms.steiner.stochastic.flow_paths import FlowPath, decompose
-from stochnet.algorithms.steiner.stochastic.lp_rounding import (
+from stochnet.algorithms.steiner.stochastic.published.flow_paths import FlowPath, decompose
+from stochnet.algorithms.steiner.stochastic.published.lp_rounding import (
     ROUNDING_FACTOR,
     critical_radius,
     recourse_edges,
@@ -161,7 +161,7 @@ def test_shares_are_projected_as_by_plain_bisection(seed):
         middle = (low + high) / 2
         too_much = chance @ np.clip(wish - middle, 0, most) > cost
         low, high = np.where(too_much, middle, low), np.where(too_much, high, middle)
-    assert lagrangian._nearest_shares(wish, most, chance, cost) == pytest.approx(
+    assert lagrangian._project_columns(wish, most, chance, cost) == pytest.approx(
         np.clip(wish - low, 0, most)
     )
 

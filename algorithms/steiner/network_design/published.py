@@ -1,6 +1,6 @@
 """The network design rounding of Gupta, Ravi and Sinha, "An Edge in Time Saves Nine", §4 to §6.
 
-docs/kinds/stochastic-network-design.md derives the factors.
+docs/kinds/steiner/stochastic-network-design.md derives the factors.
 """
 
 import math
@@ -8,9 +8,13 @@ import math
 import numpy as np
 
 from stochnet.algorithms.steiner.light_trees import BALANCED, light_tree
-from stochnet.algorithms.steiner.stochastic.claims import Factors, hand_in, relaxation_to_round
-from stochnet.algorithms.steiner.stochastic.flow_paths import decompose
-from stochnet.algorithms.steiner.stochastic.lp_rounding import (
+from stochnet.algorithms.steiner.stochastic.published.flow_paths import decompose
+from stochnet.algorithms.steiner.stochastic.published.guarantees import (
+    Factors,
+    offer_rounded,
+    relaxation_to_round,
+)
+from stochnet.algorithms.steiner.stochastic.published.lp_rounding import (
     FIRST_STAGE_FACTOR,
     ROUNDING_FACTOR,
     Paths,
@@ -24,10 +28,7 @@ from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
-from stochnet.models.formulation import array_of
 from stochnet.models.steiner.layers import Layers
-from stochnet.models.steiner.network_design import tidy_plan
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 
 TREE_FACTOR = 2 + math.sqrt(5)
@@ -40,7 +41,12 @@ _NEAR_TREE_FACTOR = 24.0
 def lp_rounding(
     problem: StochasticNetworkDesign, run: Run, relaxation: Relaxation | None = None
 ) -> None:
-    """Round the tree-restricted LP, and make its trees light approximate shortest-path trees."""
+    """Round the tree-restricted LP, and make its trees light approximate shortest-path trees.
+
+    This is the algorithm of Gupta, Ravi and Sinha (2004, §4).
+    """
+    from stochnet.models.steiner.network_design import tidy_plan
+
     relaxation = relaxation or relaxation_to_round(problem, run, "tree", "flow")
     steiner, graph, cost = problem.steiner, problem.network.graph, problem.network.cost
     paths, fractional = _flow_paths(problem, relaxation, run)
@@ -51,8 +57,7 @@ def lp_rounding(
     now = light_tree(graph, cost, tree, is_root, graph.touched(tree))
     later = np.zeros(steiner.recourse_costs.shape, dtype=np.bool_)
     for k, (old, new) in enumerate(problem.rates):
-        if run.expired:
-            raise OutOfTime
+        run.check()
         # Where new edges are cheaper per unit, a terminal near the root keeps to them (Lemma 13).
         near = graph.node_mask([t for t in paths[k] if new < old and to_root[t] <= 2 * radii[k][t]])
         far = {t: own for t, own in paths[k].items() if not near[t]}
@@ -66,7 +71,7 @@ def lp_rounding(
                 graph, cost, grow_moats(graph, cost, near | is_root)[0], is_root, near
             )
     plan = tidy_plan(problem, now, later)
-    hand_in(problem, run, plan, relaxation, fractional, _factors(problem, run))
+    offer_rounded(problem, run, plan, relaxation, fractional, _factors(problem, run))
 
 
 def _factors(problem: StochasticNetworkDesign, run: Run) -> Factors | None:
@@ -86,6 +91,8 @@ def _flow_paths(
     problem: StochasticNetworkDesign, relaxation: Relaxation, run: Run
 ) -> tuple[list[Paths], Floats]:
     """Return each scenario's paths, and what the fractional plan under them spends by stage."""
+    from stochnet.models.formulation import array_of
+
     steiner, cost, root = problem.steiner, problem.network.cost, problem.root_number
     layers, arcs = Layers(problem.network), range(2 * len(cost))
     bought = array_of(relaxation["recourse"], steiner.recourse_costs.shape).clip(min=0)
@@ -96,8 +103,7 @@ def _flow_paths(
 
     paths = []
     for k, terminals in enumerate(steiner.terminal_numbers):
-        if run.expired:
-            raise OutOfTime
+        run.check()
         own: Paths = {}
         routing = 0.0
         for t, demand in zip(terminals.tolist(), problem.demands[k], strict=True):

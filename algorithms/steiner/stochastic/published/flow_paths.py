@@ -8,6 +8,7 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
 from stochnet.core.graphs.flows import augment
 from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.stopping import checkpoint
 from stochnet.models.steiner.layers import Layers
 
 _NO_FLOW = 1e-9
@@ -44,6 +45,7 @@ def decompose(
     recourse_flow = flow[: 2 * layers.n_edges].reshape(-1, 2).sum(axis=1)
     paths: list[FlowPath] = []
     while True:
+        checkpoint()
         _, via = shortest_paths(
             graph, np.where(flow > _NO_FLOW, 1.0, np.inf), graph.node_mask([source])
         )

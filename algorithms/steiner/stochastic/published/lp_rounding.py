@@ -5,8 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from stochnet.algorithms.steiner.stochastic.claims import Factors, hand_in, relaxation_to_round
-from stochnet.algorithms.steiner.stochastic.flow_paths import FlowPath, decompose
+from stochnet.algorithms.steiner.stochastic.published.flow_paths import FlowPath, decompose
+from stochnet.algorithms.steiner.stochastic.published.guarantees import (
+    Factors,
+    offer_rounded,
+    relaxation_to_round,
+)
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.arrays import Graph, per_arc
@@ -14,11 +18,9 @@ from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
-from stochnet.models.formulation import array_of
+from stochnet.core.stopping import checkpoint
 from stochnet.models.steiner.layers import Layers
-from stochnet.models.steiner.stochastic import flow_size, tidy_plan
-from stochnet.problems.steiner.stochastic import StochasticSteiner
+from stochnet.problems.steiner.stochastic import StochasticSteiner, tidy_plan
 
 ROUNDING_FACTOR = 20.0
 """Against the tree-restricted LP. The paper states 12; docs/papers.md shows why we claim less."""
@@ -43,20 +45,22 @@ def lp_rounding(problem: StochasticSteiner, run: Run, relaxation: Relaxation | N
     per terminal, and O(nm) per scenario. Each stage is rounded against its own fractional cost,
     so budgets are broken by no more than those factors (§5).
     """
+    from stochnet.models.steiner.stochastic import flow_size
+
     general = "flow" if flow_size(problem) <= _MOST_FLOW_VARIABLES else "cut"
     relaxation = relaxation or relaxation_to_round(problem, run, "tree-cut", general)
+    run.check()
     graph = problem.network.graph
-    with watchdog(run):
-        paths, fractional = _flow_paths(problem, relaxation)
-        now, _ = first_stage_tree(problem, paths)
-        on_tree = graph.touched(now) | graph.node_mask([problem.root_number])
-        later = [
-            recourse_edges(graph, prices, on_tree, own)
-            for prices, own in zip(problem.recourse_costs, paths, strict=True)
-        ]
+    paths, fractional = _flow_paths(problem, relaxation)
+    now, _ = first_stage_tree(problem, paths)
+    on_tree = graph.touched(now) | graph.node_mask([problem.root_number])
+    later = [
+        recourse_edges(graph, prices, on_tree, own)
+        for prices, own in zip(problem.recourse_costs, paths, strict=True)
+    ]
     factors = Factors(FIRST_STAGE_FACTOR, ROUNDING_FACTOR, TREE_FACTOR)
     plan, is_proved = tidy_plan(problem, now, np.array(later)), problem.has_proportional_costs()
-    hand_in(problem, run, plan, relaxation, fractional, factors if is_proved else None)
+    offer_rounded(problem, run, plan, relaxation, fractional, factors if is_proved else None)
 
 
 def first_stage_tree(
@@ -67,6 +71,7 @@ def first_stage_tree(
 
     @cache
     def distances(node: int) -> Floats:
+        checkpoint()
         return shortest_paths(graph, per_arc(cost), graph.node_mask([node]))[0]
 
     radii = [{t: critical_radius(own, distances(t)) for t, own in one.items()} for one in paths]
@@ -77,6 +82,8 @@ def first_stage_tree(
 
 def _flow_paths(problem: StochasticSteiner, relaxation: Relaxation) -> tuple[list[Paths], Floats]:
     """Step 1. Returns each scenario's paths, and what their fractional plan spends by stage."""
+    from stochnet.models.formulation import array_of
+
     cost, layers = problem.network.cost, Layers(problem.network)
     now = array_of(relaxation["first_stage"], len(cost)).clip(min=0)
     later = array_of(relaxation["recourse"], problem.recourse_costs.shape).clip(min=0)
@@ -142,6 +149,7 @@ def recourse_edges(graph: Graph, prices: Floats, on_tree: Mask, paths: Paths) ->
         cap_if_due(terminal)
     slack = prices.copy()
     while growing.any():
+        checkpoint()
         first, second = moat[graph.head[::2]], moat[graph.head[1::2]]
         speed = (first != second) * (growing[first].astype(float) + growing[second])
         waits = np.divide(slack, speed, out=np.full_like(slack, np.inf), where=speed > 0)

@@ -1,4 +1,4 @@
-"""The reduction to dependent maybecast, of Hayrapetyan, Swamy and Tardos (§4).
+"""Boosted sampling and the reduction to maybecast, of Hayrapetyan, Swamy and Tardos (§4).
 
 Let f be an edge's expected price when bought at the best times, and g its chance of being used in
 the maybecast instance. At an outcome, f = min(1, Σ step · f of the next) and g = 1 − Π(1 − min(1,
@@ -11,25 +11,32 @@ from typing import Any
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.dependent.sampling import sampled_routes
-from stochnet.algorithms.overtime import punctual
+from stochnet.algorithms.maybecast.dependent.published import sampled_routes
+from stochnet.algorithms.steiner.boosted_sampling import boosted_sampling
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.models.steiner.multistage import timed_plan
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.maybecast.dependent import DependentMaybecast
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 
+method(MultistageSteiner, "boosted-sampling")(boosted_sampling)
+
 
 @method(MultistageSteiner, "maybecast-reduction")
-@punctual
 def maybecast_reduction(problem: MultistageSteiner, run: Run) -> MultistagePlan:
-    """Take the paths from dependent maybecast, and buy each edge when it is cheapest."""
+    """Take the paths from dependent maybecast, and buy each edge when it is cheapest.
+
+    This is the reduction of Hayrapetyan, Swamy and Tardos (§4).
+    """
+    from stochnet.models.steiner.multistage import timed_plan
+
     problem.check_tables()
     tree, stages = problem.tree, problem.stages
     reduced = as_maybecast(problem)
     routes = map(sampled_routes(reduced, run).arcs, reduced.distribution.leaves.tolist())
     used = np.zeros((len(tree.leaves), len(problem.edges)), dtype=np.bool_)
     for edges, terminals in zip(used, tree.terminals.values(), strict=True):
+        checkpoint()
         for _ in terminals:
             edges[next(routes) >> 1] = True
 

@@ -9,11 +9,12 @@ import numpy as np
 from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.run import Run
-from stochnet.models.steiner.stochastic import tidy_plan
-from stochnet.problems.steiner.stochastic import StochasticSteiner
+from stochnet.problems.steiner.stochastic import StochasticSteiner, tidy_plan
 
 _GAIN = 1 - 1e-12
 _EFFORT = 3
+_LEAST_THRESHOLD = 0.3
+"""Edges pay off in bundles, so the search also starts from some that do not pay off alone."""
 
 
 class ThresholdSearch:
@@ -38,13 +39,17 @@ class ThresholdSearch:
             self._run.offer(tidy_plan(self._problem, later > self._cost, trees))
         return value
 
+    def random_first_stage(self, use: Floats | Mask) -> Mask:
+        """Return the edges that pay off at a threshold which is lowered at random."""
+        return self.later_cost(use) > self._run.rng.uniform(_LEAST_THRESHOLD, 1.0) * self._cost
+
     def descend(self, now: Mask, trees: Mask) -> None:
         """From the first stage `now`, find best trees and best first stage in turn."""
         while (key := np.packbits(now).tobytes()) not in self._tried and not self._run.finished:
             self._tried.add(key)
-            prices = np.where(now, 0.0, self._problem.recourse_costs)
-            trees, _ = self._solver.solve(prices, trees, _EFFORT)
+            costs = np.where(now, 0.0, self._problem.recourse_costs)
+            trees, _ = self._solver.solve(costs, trees, _EFFORT)
             if self.consider(trees) <= self.value:
-                trees, _ = self._solver.solve(prices, trees, 100 * _EFFORT)
+                trees, _ = self._solver.solve(costs, trees, 100 * _EFFORT)
                 self.consider(trees)
             now = self.later_cost(trees) > self._cost

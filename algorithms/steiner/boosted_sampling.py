@@ -16,9 +16,8 @@ import numpy as np
 from stochnet.algorithms.steiner.sample_augment import GrowingTree
 from stochnet.core.arrays import Mask
 from stochnet.core.errors import TooLargeError
-from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.network import Edge
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 from stochnet.problems.steiner.multistage.outcomes import History
@@ -26,17 +25,19 @@ from stochnet.problems.steiner.multistage.outcomes import History
 MOST_DRAWS = 1_000_000
 
 
-@method(MultistageSteiner, "boosted-sampling")
 def boosted_sampling(problem: MultistageSteiner, run: Run) -> None:
-    """At each stage, buy a tree on futures that are sampled as often as prices will rise."""
+    """At each stage, buy a tree on futures that are sampled as often as prices will rise.
+
+    This is the boosted sampling of Hayrapetyan, Swamy and Tardos (Theorem 4.2).
+    """
     if most_draws(problem) > MOST_DRAWS:
         raise TooLargeError(
             f"an inflation of {problem.future.max_inflation:g} over {problem.stages} stages needs "
             f"more than {MOST_DRAWS:,} samples for one decision; the method auto does not"
         )
-    with watchdog(run):
-        policy = Policy(problem, run.seed)
-        run.offer(policy.plan())
+    run.check()
+    policy = Policy(problem, run.seed)
+    run.offer(policy.plan())
     run.policy, run.guarantee, run.randomized = policy, 2.0 * problem.stages, True
 
 
@@ -90,6 +91,7 @@ class Policy:
         return MultistagePlan(self(), self)
 
     def _buy(self, history: History) -> tuple[Edge, ...]:
+        checkpoint()
         network = self._problem.network
         if self._problem.future.is_final(history):
             wanted = [t for outcome in history for t in outcome.terminals]
@@ -109,6 +111,7 @@ class Policy:
             return
         draws = math.ceil(self.boost * future.max_inflation)
         for _ in range(draws):
+            checkpoint()
             outcome = future.draw(history, rng)
             if rng.random() * draws < self.boost * outcome.inflation:
                 yield from self._kept_terminals((*history, outcome), rng)

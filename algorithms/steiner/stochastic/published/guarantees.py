@@ -1,4 +1,4 @@
-"""Which LP a two-stage rounding starts from, and what it may claim for its plan."""
+"""Which LP a two-stage rounding starts from, and which guarantees hold for its plan."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,7 +9,6 @@ from stochnet.core.arrays import Floats
 from stochnet.core.errors import InfeasibleError
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
-from stochnet.models.methods import RestrictionError, solve_relaxation
 
 
 class Factors(NamedTuple):
@@ -27,6 +26,8 @@ def relaxation_to_round(problem: Any, run: Run, tree: str, general: str) -> Rela
     Only the general LP can prove budgets too low. Joining up the first stage takes money from its
     budget, so the tree LP may have no solution though a plan exists. Then the general one serves.
     """
+    from stochnet.models.methods import RestrictionError, solve_relaxation
+
     if not problem.budgets:
         return solve_relaxation(problem, run, formulation=tree)
     try:
@@ -40,7 +41,7 @@ def relaxation_to_round(problem: Any, run: Run, tree: str, general: str) -> Rela
         return unrestricted
 
 
-def hand_in(
+def offer_rounded(
     problem: Any,
     run: Run,
     plan: Any,

@@ -1,7 +1,6 @@
 """The two-stage black-box algorithm of Hayrapetyan, Swamy and Tardos (Theorem 4.1)."""
 
-from stochnet.algorithms.overtime import punctual
-from stochnet.core.loading import load
+from stochnet.algorithms.steiner.boosted_sampling import boosted_sampling as in_stages
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.instances.steiner.multistage import from_two_stages
@@ -9,12 +8,12 @@ from stochnet.problems.steiner.stochastic import StochasticSteiner, StochasticSt
 
 
 @method(StochasticSteiner, "boosted-sampling")
-@punctual
 def boosted_sampling(problem: StochasticSteiner, run: Run) -> None:
-    """Buy now a tree on scenarios that are sampled as often as prices will rise."""
-    # The multi-stage algorithms build on this package, so they can only be imported after it.
-    staged = load("stochnet.algorithms.steiner.multistage.boosted_sampling").boosted_sampling
+    """Buy now a tree on scenarios that are sampled as often as prices will rise.
+
+    This is the boosted sampling of Hayrapetyan, Swamy and Tardos (Theorem 4.1).
+    """
     own = run.subrun(same := from_two_stages(problem))
-    staged(same, own)
+    in_stages(same, own)
     run.offer(StochasticSteinerPlan(own.plan.first_stage, own.plan.recourse))
     run.policy, run.guarantee, run.randomized = own.policy, own.guarantee, True
