@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from stochnet.core.arrays import Floats, Mask
-from stochnet.core.graphs.arrays import Graph, per_arc
+from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.paths import shortest_path_tree, shortest_paths
 
 BALANCED = 1 + math.sqrt(2)
@@ -26,8 +26,8 @@ def light_tree(
     most `lightness(stretch)` times as much, and takes O(m log n) time: a walk round the tree adds
     a shortest path wherever it finds a needed node too far out.
     """
-    distance, shortcut = shortest_paths(graph, per_arc(cost), is_root)
-    _, via = shortest_paths(graph, per_arc(np.where(tree, cost, np.inf)), is_root)
+    distance, shortcut = shortest_paths(graph, cost.astype(float), is_root)
+    _, via = shortest_paths(graph, np.where(tree, cost, np.inf), is_root)
     children: dict[int, list[int]] = {}
     for arc in via[via >= 0].tolist():
         children.setdefault(int(graph.head[arc ^ 1]), []).append(arc)

@@ -36,7 +36,11 @@ class _ShiftedRun(Run):
     def __init__(self, bare: OffsetProblem, whole: Run, offset: float) -> None:
         vars(self).update(vars(whole.subrun(bare)))
         self._whole, self._offset = whole, offset
-        self.notes, self.details = whole.notes, whole.details
+        self.notes, self.details, self.gap = whole.notes, whole.details, whole.gap
+
+    def is_within(self, gap: float) -> bool:
+        """A requested gap is on the whole value. A proof must hold without the offset."""
+        return super().is_within(gap) or (gap > 0 and self._whole.is_within(gap))
 
     def offer(self, plan: Any) -> float:
         best, value = self.value, super().offer(plan)

@@ -10,8 +10,8 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.arrays import Graph
+from stochnet.core.graphs.dijkstra import Search, clear, label, new_search, pop_nearest, scan
 from stochnet.core.graphs.paths import shortest_paths
 
 OUTSIDE, _ROOT = -1, -2
@@ -21,10 +21,7 @@ _WANTED, _TAKEN = 1, 2
 class Scratch(NamedTuple):
     """Left clean by every search, so that a search costs only what it explores."""
 
-    distance: Floats
-    via: Ints
-    heap: Ints
-    seen: Ints
+    search: Search
     state: Ints
 
 
@@ -39,8 +36,8 @@ class GrowingTree:
         self.up[root] = _ROOT
         self.size = 0
         """The number of edges."""
-        self.order, via, seen, state = np.zeros((4, n), np.int64)
-        self.scratch = Scratch(np.full(n, np.inf), via, new_heap(n), seen, state)
+        self.order = np.zeros(n, np.int64)
+        self.scratch = Scratch(new_search(n), np.zeros(n, np.int64))
 
     def join(self, terminals: Ints | list[int]) -> Ints:
         """Join the terminals that have a path to the root, and return the new edges.
@@ -67,7 +64,7 @@ class GrowingTree:
     def augmented(self) -> Ints:
         """Return ``up`` for every node: a shortest path to the tree, then along the tree."""
         inside = self.up != OUTSIDE
-        _, via = shortest_paths(self.graph, per_arc(self.cost), inside)
+        _, via = shortest_paths(self.graph, self.cost, inside)
         return np.where(via >= 0, via ^ 1, self.up)
 
 
@@ -102,50 +99,39 @@ def join_terminals(
     Each step takes the shortest way out of a piece, as a spanning tree algorithm would. The new
     nodes go into `order`, after its first `size`; the new size is returned.
     """
-    start, arcs, head = graph
-    distance, via, heap, seen, state = scratch
+    head, (search, state), via = graph.head, scratch, scratch.search.via
     for terminal in terminals:
         state[terminal] = _WANTED
     for first in terminals:
         if up[first] != OUTSIDE:
             continue
-        distance[first], state[first], seen[0] = 0.0, _TAKEN, first
-        push(heap, distance, first)
-        n_seen, contact = 1, -1
-        while heap[-1] and contact < 0:
-            node = pop(heap, distance)
+        label(search, first)
+        state[first], contact = _TAKEN, -1
+        while search.heap[-1] and contact < 0:
+            node = pop_nearest(search)
             if up[node] != OUTSIDE:
                 contact = node
             elif state[node] == _WANTED:
                 while state[node] != _TAKEN:
-                    distance[node], state[node] = 0.0, _TAKEN
-                    push(heap, distance, node)
-                    node = head[via[node] ^ 1]
+                    label(search, node, 0.0, via[node])
+                    state[node], node = _TAKEN, head[via[node] ^ 1]
             else:
-                for i in range(start[node], start[node + 1]):
-                    other, reach = head[arcs[i]], distance[node] + cost[arcs[i] >> 1]
-                    if reach < distance[other]:
-                        if distance[other] == np.inf:
-                            seen[n_seen] = other
-                            n_seen += 1
-                        distance[other], via[other] = reach, arcs[i]
-                        push(heap, distance, other)
+                scan(graph, cost, search, node)
 
         node = contact
         while contact >= 0 and node != first:  # this stretch turns round to face the tree
             arc = via[node]
             node = head[arc ^ 1]
             up[node], state[node] = arc, _TAKEN
-        heap[-1] = 0
-        for i in range(n_seen):
-            node = seen[i]
-            distance[node], heap[len(up) + node] = np.inf, -1
+        for i in range(search.reached[-1]):
+            node = search.reached[i]
             if state[node] == _TAKEN:
                 state[node] = 0
                 if contact >= 0:
                     up[node] = via[node] ^ 1 if up[node] == OUTSIDE else up[node]
                     order[size] = node
                     size += 1
+        clear(search)
     for terminal in terminals:
         state[terminal] = 0
     return size

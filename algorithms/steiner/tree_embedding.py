@@ -5,19 +5,19 @@ points that are nearer to it than every earlier point in a random order, O(log k
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.overtime import cut_short
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import clear, label, new_search, settle, settle_until
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
+
+_QUICK_ENTRIES = 100_000
+"""So many are listed even after the time limit, which gives a small graph its tree."""
 
 
 class EmbeddedTree(NamedTuple):
@@ -72,31 +72,21 @@ def embed(graph: Graph, cost: Floats, root: int, points: Ints, run: Run) -> Embe
     others = run.rng.permutation(np.setdiff1d(points, [root]))
     nodes = np.concatenate(([root], others)).astype(np.int64)
     cost = np.array(cost, dtype=np.float64)
-    room = max(8 * graph.n_nodes, int(len(nodes) * (math.log(len(nodes)) + 3)))  # seldom too little
-    point, centre, distance = _listed(
-        run, graph, room, partial(_least_elements, graph, cost, nodes)
-    )
+    is_whole, point, centre, distance = _least_elements(graph, cost, nodes, run.stop)
+    if not is_whole:
+        raise OutOfTime
     if np.count_nonzero(centre == 0) < len(nodes):
         raise ValueError("some points have no path to the root")
     parent = _hierarchy(len(nodes), point, centre, distance, 2 ** run.rng.random())
 
     children = np.argsort(parent, kind="stable")[1:]
-    owner, arcs = _listed(run, graph, room, partial(_paths, graph, cost, nodes, parent, children))
+    is_whole, owner, arcs = _paths(graph, cost, nodes, parent, children, run.stop)
+    if not is_whole:
+        raise OutOfTime
     by_owner = np.argsort(owner, kind="stable")
     owner, arcs = owner[by_owner], arcs[by_owner]
     length = np.bincount(owner, cost[arcs >> 1], len(nodes)).astype(np.float64)
     return EmbeddedTree(nodes, parent, length, owner, arcs)
-
-
-def _listed(run: Run, graph: Graph, room: int, fill: Callable[[int, Mask], Any]) -> list[Any]:
-    """Return the columns of a kernel, which counts its entries, or gives −1 if it is stopped."""
-    while True:
-        count, *columns = cut_short(run, graph, partial(fill, room))
-        if count < 0:
-            raise OutOfTime
-        if count <= room:
-            return [column[:count] for column in columns]
-        room = count
 
 
 def _hierarchy(count: int, point: Ints, centre: Ints, distance: Floats, scale: float) -> Ints:
@@ -119,70 +109,42 @@ def _hierarchy(count: int, point: Ints, centre: Ints, distance: Floats, scale: f
 
 @kernel
 def _least_elements(
-    graph: Graph, cost: Floats, nodes: Ints, room: int, stop: Mask
-) -> tuple[int, Ints, Ints, Floats]:
-    """Return the number of entries and, as far as `room` goes, their point, centre and distance."""
-    start, arcs, head = graph
-    n = len(start) - 1
-    point_at = np.full(n, -1, np.int64)
+    graph: Graph, cost: Floats, nodes: Ints, stop: Mask
+) -> tuple[bool, Ints, Ints, Floats]:
+    """Return whether the lists are complete, and each entry's point, centre and distance."""
+    n = len(graph.start) - 1
+    search, point_at = new_search(n), np.full(n, -1, np.int64)
     for i in range(len(nodes)):
         point_at[nodes[i]] = i
-    point, centre = np.full(room, -1, np.int64), np.full(room, -1, np.int64)
-    distance, nearest = np.full(room, np.inf), np.full(n, np.inf)
-    heap = new_heap(n)
-    count = 0
-    for source in range(len(nodes)):
-        if stop[0]:
-            return -1, point, centre, distance
-        nearest[nodes[source]] = 0.0
-        push(heap, nearest, nodes[source])
-        while heap[-1]:
-            node = pop(heap, nearest)
+    point, centre, distance, source = [0][:0], [0][:0], [0.0][:0], 0  # empty, but typed
+    while source < len(nodes) and not (stop[0] and len(point) > _QUICK_ENTRIES):
+        label(search, nodes[source])  # the earlier labels stay, and confine this search
+        while search.heap[-1]:
+            node = settle(graph, cost, search)
             if point_at[node] >= 0:
-                if count < room:
-                    point[count], centre[count] = point_at[node], source
-                    distance[count] = nearest[node]
-                count += 1
-            for i in range(start[node], start[node + 1]):
-                reach = nearest[node] + cost[arcs[i] >> 1]
-                if reach < nearest[head[arcs[i]]]:
-                    nearest[head[arcs[i]]] = reach
-                    push(heap, nearest, head[arcs[i]])
-    return count, point, centre, distance
+                point.append(point_at[node])
+                centre.append(source)
+                distance.append(search.distance[node])
+        source += 1
+    return source == len(nodes), np.array(point), np.array(centre), np.array(distance)
 
 
 @kernel
 def _paths(
-    graph: Graph, cost: Floats, nodes: Ints, parent: Ints, children: Ints, room: int, stop: Mask
-) -> tuple[int, Ints, Ints]:
+    graph: Graph, cost: Floats, nodes: Ints, parent: Ints, children: Ints, stop: Mask
+) -> tuple[bool, Ints, Ints]:
     """Search from each parent until its children, which are listed together, are settled."""
-    start, arcs, head = graph
-    n = len(start) - 1
-    owner, path = np.full(room, -1, np.int64), np.full(room, -1, np.int64)
-    distance, via = np.full(n, np.inf), np.full(n, -1, np.int64)
-    seen_from, settled_from = np.full(n, -1, np.int64), np.full(n, -1, np.int64)
-    heap = new_heap(n)
-    count = 0
-    for child in children:
-        if stop[0]:
-            return -1, owner, path
-        source, target = nodes[parent[child]], nodes[child]
-        if settled_from[source] != source:
-            while heap[-1]:
-                pop(heap, distance)
-            distance[source], seen_from[source] = 0.0, source
-            push(heap, distance, source)
-        while settled_from[target] != source:
-            node = pop(heap, distance)
-            settled_from[node] = source
-            for i in range(start[node], start[node + 1]):
-                other, reach = head[arcs[i]], distance[node] + cost[arcs[i] >> 1]
-                if seen_from[other] != source or reach < distance[other]:
-                    distance[other], via[other], seen_from[other] = reach, arcs[i] ^ 1, source
-                    push(heap, distance, other)
-        while target != source:
-            if count < room:
-                owner[count], path[count] = child, via[target]
-            count += 1
-            target = head[via[target]]
-    return count, owner, path
+    search, owner, path, source, done = new_search(len(graph.start) - 1), [0][:0], [0][:0], -1, 0
+    while done < len(children) and not (stop[0] and len(path) > _QUICK_ENTRIES):
+        child, done = children[done], done + 1
+        if source != nodes[parent[child]]:
+            clear(search)
+            source = nodes[parent[child]]
+            label(search, source)
+        node = nodes[child]
+        settle_until(graph, cost, search, node)
+        while node != source:
+            owner.append(child)
+            path.append(search.via[node] ^ 1)
+            node = graph.head[path[-1]]
+    return done == len(children), np.array(owner), np.array(path)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from stochnet.core.graphs.paths import shortest_path_tree
+from stochnet.core.graphs.trees import pruned_spanning_tree
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.models.steiner.tree import tidy_plan
 from stochnet.problems.steiner.tree import Steiner, SteinerPlan
 
 
@@ -21,4 +21,8 @@ def by_shortest_paths(problem: Steiner, run: Run) -> SteinerPlan:
 @method(Steiner, "spanning-tree")
 def spanning_tree(problem: Steiner, run: Run) -> SteinerPlan:
     """Take a minimum spanning tree, and cut off the branches without a terminal."""
-    return tidy_plan(problem, np.ones(len(problem.edges), dtype=np.bool_))
+    if not problem.terminals:
+        return SteinerPlan(())
+    graph, cost = problem.network.graph, problem.network.cost.copy()
+    usable, needed = np.ones(len(cost), dtype=np.bool_), graph.node_mask(problem.terminal_numbers)
+    return problem.plan(pruned_spanning_tree(graph, cost, usable, problem.root_number, needed))

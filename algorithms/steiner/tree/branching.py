@@ -4,12 +4,11 @@ A subproblem is a set of live arcs and of terminals. Branching makes one more no
 deletes it. The stack belongs to the caller, so a search can stop and go on.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.overtime import cut_short
+from stochnet.algorithms.engine.rounding import Rounding, cutoff
 from stochnet.algorithms.steiner.tree.construction import grow_tree
 from stochnet.algorithms.steiner.tree.dual_ascent import arc_penalties, ascend
 from stochnet.algorithms.steiner.tree.local_search import respan
@@ -20,7 +19,7 @@ from stochnet.core.run import Run
 
 _DEPTH = 100
 _WORK_PER_CALL = 100_000
-_ROUNDING = 1e-10
+_ERROR = Rounding().error
 
 
 class Stack(NamedTuple):
@@ -51,23 +50,22 @@ class TreeSearch:
         root: int,
         is_terminal: Mask,
         alive: Mask,
-        margin: float = 0.0,
+        step: float = 0.0,
     ) -> None:
         self._instance = graph, cost, root, is_terminal
-        self._margin = margin
+        self._step = step
         self._stack = new_stack(graph)
         self._top = begin(self._stack, alive, is_terminal)
 
     def advance(self, best: Mask, nodes: int, run: Run) -> float:
         """Work through up to `nodes` subproblems, improving `best` in place; return the bound."""
         while True:
-            share = 0 if run.expired else min(nodes, nodes_per_call(self._instance[0]))
-            work = partial(
-                branch, *self._instance, self._stack, self._top, best, self._margin, share
+            batch = 0 if run.expired else min(nodes, nodes_per_call(self._instance[0]))
+            self._top, bound = branch(
+                *self._instance, self._stack, self._top, best, self._step, batch, run.stop
             )
-            self._top, bound = cut_short(run, self._instance[0], work)
-            nodes -= share
-            if not (nodes and share and self._top):
+            nodes -= batch
+            if not (nodes and batch and self._top):
                 return bound
 
 
@@ -89,29 +87,29 @@ def branch(
     stack: Stack,
     top: int,
     best: Mask,
-    margin: float,
+    step: float,
     most_nodes: int,
     stop: Mask,
 ) -> tuple[int, float]:
     """Work through up to `most_nodes` subproblems, improving the tree `best` in place.
 
-    A better tree is taken to be better by `margin` or more. Returns the stack's new top, which is
+    Trees' costs are multiples of `step`, unless it is 0. Returns the stack's new top, which is
     0 when the search is over, and a lower bound.
     """
     start, arcs, head = graph
     arc_cost = np.full(len(head), np.inf)
-    value = _tree_cost(cost, best)
+    value, rounding = _tree_cost(cost, best), Rounding(step, _ERROR)
     while top and most_nodes:
         alive, terminals, bound = stack.alive[top], stack.terminals[top], stack.bound[top]
         top -= 1
-        if bound >= cutoff(value, margin):
+        if bound >= cutoff(rounding, value):
             continue
         most_nodes -= 1
         for arc in range(len(head)):
             arc_cost[arc] = cost[arc >> 1] if alive[arc] else np.inf
         ascent, reduced = ascend(graph, arc_cost, root, terminals, stop)
         bound = max(bound, ascent)
-        if bound >= cutoff(value, margin):
+        if bound >= cutoff(rounding, value):
             continue
 
         for arc in range(len(head)):
@@ -123,13 +121,13 @@ def branch(
             if _tree_cost(cost, spanned) < value:
                 value = _tree_cost(cost, spanned)
                 _copy(best, spanned)
-        if bound >= cutoff(value, margin):
+        if bound >= cutoff(rounding, value):
             continue
 
         penalty = arc_penalties(graph, reduced, root, terminals)
         node = _branching_node(graph, alive, terminals, tree, reduced)
         for arc in range(len(head)):
-            alive[arc] = ascent + penalty[arc] < cutoff(value, margin)
+            alive[arc] = ascent + penalty[arc] < cutoff(rounding, value)
         if node < 0 or top + 2 >= len(stack.bound):
             stack.bound[0] = min(stack.bound[0], bound)
             continue
@@ -159,12 +157,6 @@ def _branching_node(graph: Graph, alive: Mask, terminals: Mask, tree: Mask, redu
         if score > most and not terminals[node]:
             chosen, most = node, score
     return chosen
-
-
-@kernel
-def cutoff(value: float, margin: float) -> float:
-    """A subproblem whose bound reaches this holds no better tree."""
-    return min(value * (1 - _ROUNDING), value - margin + _ROUNDING * value + 1e-6 * margin)
 
 
 @kernel

@@ -5,7 +5,7 @@ import numpy as np
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import label, new_search, pop_nearest, scan
 
 
 @kernel
@@ -17,39 +17,23 @@ def grow_tree(
     Returns the tree's edges and cost. The cost is infinite, and the tree unfinished, if it would
     reach `budget`. One Dijkstra search serves throughout: each new path re-enters it at distance 0.
     """
-    start, arcs, head = graph
-    n = len(is_terminal)
-    tree = np.zeros(len(head) // 2, np.bool_)
-    joined = np.zeros(n, np.bool_)
-    distance = np.full(n, np.inf)
-    via = np.full(n, -1, np.int64)
-    heap = new_heap(n)
-    missing = 0
-    for node in range(n):
+    head, search = graph.head, new_search(len(is_terminal))
+    tree, via = np.zeros(len(head) // 2, np.bool_), search.via
+    missing, spent = 0, 0.0
+    for node in range(len(is_terminal)):
         missing += is_terminal[node] and node != first
-    joined[first] = True
-    distance[first] = 0.0
-    push(heap, distance, first)
-    spent = 0.0
-    while missing and heap[-1]:
-        node = pop(heap, distance)
-        if is_terminal[node] and not joined[node]:
-            spent += distance[node]
-            if spent >= budget:
-                break
-            while not joined[node]:
-                joined[node] = True
-                missing -= is_terminal[node]
-                distance[node] = 0.0
-                push(heap, distance, node)
-                tree[via[node] >> 1] = True
-                node = head[via[node] ^ 1]
+    label(search, first)
+    while missing and search.heap[-1]:
+        node = pop_nearest(search)
+        if via[node] < 0 or not is_terminal[node]:
+            scan(graph, arc_cost, search, node, budget - spent)
             continue
-        for i in range(start[node], start[node + 1]):
-            arc = arcs[i]
-            reach = distance[node] + arc_cost[arc]
-            if reach < distance[head[arc]] and spent + reach < budget:
-                distance[head[arc]] = reach
-                via[head[arc]] = arc
-                push(heap, distance, head[arc])
+        spent += search.distance[node]
+        if spent >= budget:
+            break
+        while via[node] >= 0:  # a node loses its arc when it joins the tree
+            arc = via[node]
+            label(search, node)
+            missing -= is_terminal[node]
+            tree[arc >> 1], node = True, head[arc ^ 1]
     return tree, np.inf if missing else spent

@@ -1,10 +1,7 @@
-"""Wong's dual ascent on the directed-cut LP, and the arcs that its reduced costs rule out."""
-
-from functools import partial
+"""Dual ascent on the directed-cut LP (Wong, 1984), and the arcs that its reduced costs rule out."""
 
 import numpy as np
 
-from stochnet.algorithms.overtime import cut_short
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph
@@ -26,8 +23,8 @@ def dual_ascent(
 
     If `run` expires, the bound is weaker.
     """
-    work = partial(ascend, graph, arc_cost, root, is_terminal)
-    return work(np.zeros(1, dtype=np.bool_)) if run is None else cut_short(run, graph, work)
+    stop = np.zeros(1, dtype=np.bool_) if run is None else run.stop
+    return ascend(graph, arc_cost, root, is_terminal, stop)
 
 
 @kernel

@@ -7,6 +7,7 @@ from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.heap import new_heap, pop, push
 from stochnet.core.graphs.pairs import route_pairs
+from stochnet.core.stopping import enforcing
 
 
 def steiner_forest(graph: Graph, cost: Floats, pairs: Ints) -> tuple[Mask, float]:
@@ -17,7 +18,8 @@ def steiner_forest(graph: Graph, cost: Floats, pairs: Ints) -> tuple[Mask, float
     is proved for this forest, not for a pruned one.
     """
     tight, links, dual = _grow(graph, cost.copy(), np.array(pairs, dtype=np.int64, order="C"))
-    _, load = route_pairs(graph, np.where(tight, 0.0, np.inf), links, np.ones(len(links)))
+    with enforcing(None):  # quick in a forest, and often a first plan
+        _, load = route_pairs(graph, np.where(tight, 0.0, np.inf), links, np.ones(len(links)))
     return load > 0, dual
 
 

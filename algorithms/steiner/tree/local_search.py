@@ -69,10 +69,10 @@ def _orient(graph: Graph, tree: Mask, root: int, is_terminal: Mask) -> tuple[Int
 
 
 @kernel
-def _price_key_path(
+def _scale_key_path(
     graph: Graph, cost: Floats, arc_cost: Floats, tree: Mask, is_inner: Mask, arc: int, scale: float
 ) -> tuple[float, int]:
-    """Charge `scale` × cost for the key path that starts with `arc`; return its cost and end."""
+    """Give the key path that starts with `arc` `scale` × its cost; return its cost and end."""
     start, arcs, head = graph
     length = 0.0
     while True:
@@ -103,13 +103,13 @@ def _replace_key_paths(
             changed = False
         if up[node] < 0 or is_inner[node]:
             continue
-        freed, _ = _price_key_path(graph, cost, arc_cost, tree, is_inner, up[node], 1.0)
+        freed, _ = _scale_key_path(graph, cost, arc_cost, tree, is_inner, up[node], 1.0)
         rejoined, spent = grow_tree(graph, arc_cost, node, is_terminal, freed * _GAIN)
         if spent == np.inf and not is_terminal[node]:
             below = node
             for i in range(start[node], start[node + 1]):
                 if tree[arcs[i] >> 1] and arcs[i] != up[node]:
-                    length, below = _price_key_path(
+                    length, below = _scale_key_path(
                         graph, cost, arc_cost, tree, is_inner, arcs[i], 1.0
                     )
                     freed += length
@@ -120,7 +120,7 @@ def _replace_key_paths(
             continue
         for i in range(start[node], start[node + 1]):
             if tree[arcs[i] >> 1]:
-                _price_key_path(graph, cost, arc_cost, tree, is_inner, arcs[i], 0.0)
+                _scale_key_path(graph, cost, arc_cost, tree, is_inner, arcs[i], 0.0)
     return tree
 
 

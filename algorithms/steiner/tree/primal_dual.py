@@ -1,28 +1,11 @@
-"""The primal-dual algorithm of Agrawal, Klein and Ravi, and of Goemans and Williamson."""
+"""Primal-dual moat growing for a tree, by one shortest-path search (Mehlhorn, 1988)."""
 
 import numpy as np
 
-from stochnet.algorithms.steiner.offset import without_offset
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.graphs.trees import kruskal, pruned_spanning_tree
-from stochnet.core.registry import method
-from stochnet.core.run import Run
-from stochnet.problems.steiner.tree import Steiner, SteinerPlan
-
-
-@method(Steiner, "primal-dual")
-@without_offset
-def primal_dual(problem: Steiner, run: Run) -> SteinerPlan:
-    """Moat growing: a tree that costs at most twice its dual bound, in O(m log n) time."""
-    network = problem.network
-    tree, dual = grow_moats(
-        network.graph, network.cost, network.graph.node_mask(problem.terminal_numbers)
-    )
-    run.prove(dual)
-    run.guarantee = 2.0
-    return problem.plan(tree)
 
 
 def grow_moats(graph: Graph, cost: Floats, is_terminal: Mask) -> tuple[Mask, float]:

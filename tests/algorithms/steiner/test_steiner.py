@@ -153,7 +153,7 @@ def test_branching_closes_the_gap_that_the_ascent_leaves(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_auto_finishes_with_the_mip_when_the_search_does_not(seed, monkeypatch):
-    monkeypatch.setattr(auto._Search, "_branch", lambda self: None)
+    monkeypatch.setattr(auto._TreeStages, "_branch", lambda self: None)
     monkeypatch.setattr(auto, "_WORK_BEFORE_MIP", 0)
     graph, problem = hypercube(4, seed)
     result = sn.solve(problem)
