@@ -33,6 +33,8 @@ class Problem(ABC):
     """A dataclass whose fields are the keys of the plan's JSON, or None for plain JSON data."""
     reading_notes: tuple[str, ...] = ()
     """What the reader had to assume. `replace` keeps it, and each result's notes repeat it."""
+    _is_slow_to_value: ClassVar[bool] = False
+    """Whether valuing can take so long that the time limit must end it even for a first plan."""
 
     def __init_subclass__(cls, *, variant: bool = False) -> None:
         """A `variant` is a second form of a kind, which that kind's `from_json` also builds."""

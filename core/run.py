@@ -139,7 +139,8 @@ class Run:
         """
         plan = self.problem.as_plan(plan)
         deadline, grace = enforced_deadline()  # a first plan is worth any wait
-        with enforcing(None if self.plan is None else deadline, max(grace, GRACE_SECONDS)):
+        waits = self.plan is None and not self.problem._is_slow_to_value
+        with enforcing(None if waits else deadline, max(grace, GRACE_SECONDS)):
             value, stderr, samples = self.problem.estimate(plan)
         if self.value is None or self._sign * value < self._sign * self.value:
             self.plan, self.value = plan, value

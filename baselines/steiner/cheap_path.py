@@ -1,6 +1,5 @@
 """The two ways not to plan a path."""
 
-from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.steiner.tree.forest import steiner_forest
 from stochnet.core.registry import method
 from stochnet.core.run import Run
@@ -8,7 +7,6 @@ from stochnet.problems.steiner.cheap_path import CheapPath, CheapPathPlan
 
 
 @method(CheapPath, "recourse-only")
-@punctual
 def recourse_only(problem: CheapPath, run: Run) -> CheapPathPlan:
     """Buy nothing now, and the pair's shortest path later."""
     run.guarantee = max(1.0, float(problem.rates.sum()))
@@ -16,7 +14,6 @@ def recourse_only(problem: CheapPath, run: Run) -> CheapPathPlan:
 
 
 @method(CheapPath, "buy-everything")
-@punctual
 def buy_everything(problem: CheapPath, run: Run) -> CheapPathPlan:
     """Buy now a Steiner forest on all the pairs."""
     network = problem.network

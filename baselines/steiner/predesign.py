@@ -1,7 +1,6 @@
 """The two ways not to plan."""
 
-from stochnet.algorithms.overtime import punctual
-from stochnet.algorithms.steiner.predesign.second_stage import state_policy
+from stochnet.algorithms.steiner.predesign.recourse import state_policy
 from stochnet.algorithms.steiner.tree.construction import grow_tree
 from stochnet.algorithms.steiner.tree.local_search import improve
 from stochnet.core.graphs.arrays import per_arc
@@ -11,7 +10,6 @@ from stochnet.problems.steiner.predesign import PredesignPlan, SteinerPredesign
 
 
 @method(SteinerPredesign, "recourse-only")
-@punctual
 def recourse_only(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy nothing now."""
     state_policy(problem, run)
@@ -19,7 +17,6 @@ def recourse_only(problem: SteinerPredesign, run: Run) -> PredesignPlan:
 
 
 @method(SteinerPredesign, "buy-everything")
-@punctual
 def buy_everything(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy now a locally optimal Steiner tree on every client."""
     graph, cost, root = problem.network.graph, problem.network.cost.copy(), problem.root_number

@@ -1,7 +1,5 @@
 """Shortest paths between many pairs of nodes, with no all-pairs matrix."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints
@@ -9,22 +7,16 @@ from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.dijkstra import clear, label, new_search, pop_nearest, relax
 from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.stopping import checkpoint
 
 _WORK_PER_CALL = 2_000_000
 
 
-def route_pairs(
-    graph: Graph,
-    cost: Floats,
-    pairs: Ints,
-    weight: Floats,
-    check: Callable[[], None] = lambda: None,
-) -> tuple[Floats, Floats]:
+def route_pairs(graph: Graph, cost: Floats, pairs: Ints, weight: Floats) -> tuple[Floats, Floats]:
     """Put each pair (a row of `pairs`) on a shortest path; return the lengths and edge loads.
 
     An edge's load is the weight of the pairs that use it. One search from a hub settles all pairs
     that end there, and keeps the others' searches out of what the hub reaches more cheaply.
-    `check` is called between batches of pairs, and may raise to give up.
     """
     length, load = np.zeros(len(pairs)), np.zeros(graph.n_edges)
     if not len(pairs):
@@ -38,8 +30,9 @@ def route_pairs(
         if np.all(ends[:, 1] == hub)
         else 1 + _WORK_PER_CALL // (graph.n_nodes + graph.n_edges)
     )
-    for first in range(0, len(pairs), batch):  # Python sees Ctrl-C only between calls
-        check()
+    for first in range(0, len(pairs), batch):
+        if first:
+            checkpoint()
         part = slice(first, first + batch)
         _route(graph, arc_cost, to_hub, hub_via, ends[part], weight[part], length[part], load)
     return length, load

@@ -11,6 +11,7 @@ from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing, located
 from stochnet.core.graphs.pairs import common_end, route_pairs
 from stochnet.core.jsonable import check_keys
+from stochnet.core.stopping import enforcing
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
 from stochnet.problems.network_problem import NetworkProblem
@@ -41,6 +42,7 @@ class CheapPath(NetworkProblem):
 
     kind = "cheap-path"
     plan_type = CheapPathPlan
+    _is_slow_to_value = True
 
     def __init__(
         self, graph: Any, pairs: Any, inflation: float, *, weight: str | None = "weight"
@@ -128,7 +130,8 @@ class CheapPath(NetworkProblem):
         return {"first_stage_cost": math.fsum(self.network.cost[self.bought(plan)])}
 
     def check_feasible(self) -> None:
-        length = self._lengths(np.ones(len(self.edges), dtype=np.bool_))
+        with enforcing(None):  # with every edge free this is quick
+            length = self._lengths(np.ones(len(self.edges), dtype=np.bool_))
         if apart := self._apart(length):
             raise InfeasibleError(f"no path joins the pair {apart}")
 

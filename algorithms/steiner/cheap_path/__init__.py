@@ -1,5 +1,5 @@
 """Algorithms for the cheap path problem."""
 
-from stochnet.algorithms.steiner.cheap_path import auto, recourse, sampling
+from stochnet.algorithms.steiner.cheap_path import auto, published, recourse
 
-__all__ = ["auto", "recourse", "sampling"]
+__all__ = ["auto", "published", "recourse"]

@@ -7,19 +7,19 @@ from stochnet.algorithms.steiner.tree.forest import steiner_forest
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import clear, label, new_search, pop_nearest, relax
 from stochnet.core.run import Run
 from stochnet.problems.steiner.cheap_path import CheapPath
 
 _MOST_GROUPS = 64
-_PACE = 2.0
+_STEP_SIZE = 2.0
 
 
 def group_bound(problem: CheapPath, run: Run) -> float:
     """Return the mean, over groups of pairs, of a bound on the cost of joining a whole group.
 
-    No pair is in a larger share of the groups than its rate. The best plan's edges and the rented
-    paths of a group join that group, and so in the mean cost no more than that plan.
+    No pair is in a larger fraction of the groups than its rate. The best plan's edges and the
+    rented paths of a group join that group, and so in the mean cost no more than that plan.
     """
     graph, cost, rates = problem.network.graph, problem.network.cost.copy(), problem.rates
     count = int(np.clip(np.ceil(4 / np.median(rates)), 1, _MOST_GROUPS))
@@ -36,29 +36,30 @@ def group_bound(problem: CheapPath, run: Run) -> float:
     return total / count
 
 
-class CostShares:
+class FlowDual:
     """The dual of the flow model's LP, by multiplicative weights.
 
-    The cost of each edge is divided among the pairs, none of which pays more than its rent. The sum
-    of their shortest paths at these prices is a bound. With a root, each arc is divided on its own.
+    Each pair has a multiplier on each edge, no more than its rent, and an edge's multipliers sum to
+    its cost. The pairs' shortest paths under them add up to a bound. With a root, each arc has its
+    own. A step changes only the multipliers on those paths, not the whole table.
     """
 
     def __init__(self, problem: CheapPath) -> None:
         self._graph, self._pairs = problem.network.graph, problem.pair_numbers.copy()
         self._rates, self._shift = problem.rates.copy(), int(problem.root_number is None)
-        self._price = problem.network.cost.copy() if self._shift else per_arc(problem.network.cost)
+        self._cost = problem.network.cost.copy() if self._shift else per_arc(problem.network.cost)
         most = np.minimum(self._rates, 1.0)
-        self._weights = np.outer(most / max(1.0, most.sum()), np.ones(len(self._price)))
-        self._totals = np.ones(len(self._price))
+        self._weights = np.outer(most / max(1.0, most.sum()), np.ones(len(self._cost)))
+        self._totals = np.ones(len(self._cost))
         self.steps = 0
         self.load = np.zeros(self._graph.n_edges)
         """The edge loads of recent paths, which approach an LP optimum."""
 
     def advance(self) -> float:
-        """Return the bound of the present shares, and raise each pair's along its path."""
-        growth, load = np.exp(_PACE / np.sqrt(1 + self.steps / 4)), np.zeros_like(self.load)
-        shares = self._price, self._weights, self._totals, self._shift
-        bound = _advance(self._graph, self._pairs, self._rates, *shares, growth, load)
+        """Return the bound of the present multipliers, and raise each pair's along its path."""
+        growth, load = np.exp(_STEP_SIZE / np.sqrt(1 + self.steps / 4)), np.zeros_like(self.load)
+        multipliers = self._cost, self._weights, self._totals, self._shift
+        bound = _advance(self._graph, self._pairs, self._rates, *multipliers, growth, load)
         self.steps += 1
         self.load += max(0.05, 1 / self.steps) * (load - self.load)
         if self._totals.max() > 1e30:
@@ -73,31 +74,30 @@ def _advance(
     graph: Graph,
     pairs: Ints,
     rates: Floats,
-    price: Floats,
+    cost: Floats,
     weights: Floats,
     totals: Floats,
     shift: int,
     growth: float,
     load: Floats,
 ) -> float:
-    """Pair k's share of arc a is weights[k, j] / totals[j], where j = a >> `shift`."""
+    """Pair k's multiplier on arc a is cost[j] · weights[k, j] / totals[j], for j = a >> `shift`."""
     start, arcs, head = graph
-    bound, via = 0.0, np.full(len(start) - 1, -1, np.int64)
-    before, unit = totals.copy(), np.full(len(price), 0.0)
-    for j in range(len(price)):
-        unit[j] = price[j] / totals[j]
+    bound, search = 0.0, new_search(len(start) - 1)
+    distance, via = search.distance, search.via
+    before, unit = totals.copy(), np.full(len(cost), 0.0)
+    for j in range(len(cost)):
+        unit[j] = cost[j] / totals[j]
     for k in range(len(pairs)):
         source, target = pairs[k, 0], pairs[k, 1]
-        distance, heap = np.full(len(via), np.inf), new_heap(len(via))
-        distance[source], node = 0.0, source
+        clear(search)
+        label(search, source)
+        node = pop_nearest(search)
         while node != target:
             for i in range(start[node], start[node + 1]):
-                arc = arcs[i]
-                reach = distance[node] + unit[arc >> shift] * weights[k, arc >> shift]
-                if reach < distance[head[arc]]:
-                    distance[head[arc]], via[head[arc]] = reach, arc
-                    push(heap, distance, head[arc])
-            node = pop(heap, distance)
+                j = arcs[i] >> shift
+                relax(search, head[arcs[i]], distance[node] + unit[j] * weights[k, j], arcs[i])
+            node = pop_nearest(search)
         bound += distance[target]
         while node != source:
             j = via[node] >> shift

@@ -10,17 +10,18 @@ from stochnet.algorithms.engine.sample_average import (
     report_statistical_bound,
     sample_average,
 )
-from stochnet.algorithms.overtime import overtime
+from stochnet.algorithms.engine.stages import Stages, Steps
 from stochnet.algorithms.steiner.locality import renumbered
-from stochnet.algorithms.steiner.predesign import bound
+from stochnet.algorithms.steiner.predesign import bounds
+from stochnet.algorithms.steiner.predesign.local_search import LocalSearch
 from stochnet.algorithms.steiner.predesign.published import tree_exact
-from stochnet.algorithms.steiner.predesign.search import Search
-from stochnet.algorithms.steiner.predesign.second_stage import state_policy
+from stochnet.algorithms.steiner.predesign.recourse import state_policy
 from stochnet.algorithms.steiner.stochastic.auto import auto as solve_scenarios
+from stochnet.core.arrays import Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.sampling import merged
-from stochnet.core.stopping import OutOfTime
+from stochnet.core.stopping import OutOfTime, enforcing
 from stochnet.problems import checks
 from stochnet.problems.network_problem import check_table
 from stochnet.problems.steiner.predesign import PredesignPlan, SteinerPredesign
@@ -28,9 +29,10 @@ from stochnet.problems.steiner.stochastic import StochasticSteiner, StochasticSt
 
 _MOST_LISTED = 1_000_000
 """Outcomes × edges up to which `auto` solves the problem over all outcomes."""
-_SEARCH_SHARE = 0.5
-_SECONDS_TO_VALUE = 0.3
-"""Past the limit. If they do not suffice, another plan has yet to be valued."""
+_SEARCH_TIME = 0.5
+"""The fraction of the time limit that the first search may take."""
+_PATIENCE_IF_SMALL, _PATIENCE = 10, 2
+"""After so many candidates in a row that sampling cannot tell from the best, the plan stands."""
 _NODES_IN_CACHE, _SECONDS_TO_RENUMBER = 20_000, 15.0
 """A larger graph repays the time that it takes to renumber it, unless the run is short."""
 
@@ -39,7 +41,8 @@ _NODES_IN_CACHE, _SECONDS_TO_RENUMBER = 20_000, 15.0
 def auto(problem: SteinerPredesign, run: Run) -> None:
     """Threshold search from clustered trees, with packed cuts as the bound.
 
-    Where the outcomes can be listed, branch and bound follows. Otherwise the effort is fixed.
+    The starts are Minkoff's clusters, and the search is iterated local search on sampled outcomes.
+    Where the outcomes can be listed, branch and bound follows.
     """
     if problem.is_tree:
         run.offer(tree_exact(problem, run))
@@ -52,46 +55,87 @@ def auto(problem: SteinerPredesign, run: Run) -> None:
     if len(problem.network.nodes) > _NODES_IN_CACHE and run.remaining > _SECONDS_TO_RENUMBER:
         network = renumbered(problem.network)
         problem = SteinerPredesign(network, problem.root, dict(problem.clients), problem.inflation)
-    search = Search(problem, run.subrun(problem, _SEARCH_SHARE * run.remaining))
-    try:
-        search.explore()
-    except BaseException:
-        run.interrupt()  # which limits the time for valuing
-        raise
-    finally:
-        _offer_best(problem, run, search)
-    run.prove(0.0)
-    bound.prove_by_ascent(problem, run)
-    activity = problem.activity
-    if activity.are_few() and len(problem.edges) << len(activity.uncertain) <= _MOST_LISTED:
-        if not run.finished:
-            _solve_listed(problem, run)
-    elif not run.finished:
-        bound.prove_by_balls(problem, run)
-        report_statistical_bound(run, bound.sampled_bounds(problem, run))
+    _PredesignStages(problem, run).solve()
 
 
-def _offer_best(problem: SteinerPredesign, run: Run, search: Search) -> None:
-    """Offer the best plan or, with no time to value its recourse, the one that needs none."""
-    if search.best is not search.everything:
-        with suppress(OutOfTime), overtime(run, _SECONDS_TO_VALUE):
-            run.offer(problem.plan(search.best))
-        if run.plan is not None:
+class _PredesignStages(Stages[SteinerPredesign]):
+    rounds_without_limit = 1
+
+    def construct(self) -> None:
+        problem, run = self.problem, self.run
+        own = run.subrun(problem, _SEARCH_TIME * run.remaining)
+        self._search = search = LocalSearch(problem, own)
+        self._offered: set[bytes] = set()
+        try:
+            with suppress(OutOfTime), own.enforced():
+                search.start()
+                for _ in range(_PATIENCE_IF_SMALL if search.is_small else 0):
+                    search.perturb()
+        except BaseException:
+            run.interrupt()  # which limits the time for valuing
+            raise
+        finally:
+            self._offer_first()
+        search.run = run
+        run.prove(0.0)
+        bounds.prove_by_ascent(problem, run)
+
+    def improve(self) -> None:
+        if not self.round:  # the bound comes before more of the search
             return
-        run.note("there was no time to value the best plan found, so this one joins every client")
-    run.offer(problem.plan(search.everything))
+        now = self._search.perturb()
+        if not (self._is_sampled and self._search.failures):
+            self._offer(now)
 
+    def bound(self) -> Steps:
+        problem, run, search = self.problem, self.run, self._search
+        if self.is_ready() and not self.round:
+            return
+        if not (self.round and self._is_sampled):  # each time round other centres
+            yield bounds.prove_by_balls(problem, run)
+        if not self.round:
+            report_statistical_bound(run, bounds.sampled_bounds(problem, run))
+        patience = _PATIENCE_IF_SMALL if search.is_small else _PATIENCE
+        self.is_settled = self._is_sampled and search.failures >= patience
 
-def _solve_listed(problem: SteinerPredesign, run: Run) -> None:
-    listed = problem.over(*problem.activity.outcomes())
-    own = run.subrun(listed)
-    try:
-        with suppress(OutOfTime):
-            solve_scenarios(listed, own)
-    finally:
-        run.prove(own.bound or 0.0)
-        if own.plan is not None:
-            run.offer(PredesignPlan(own.plan.first_stage))
+    def is_ready(self) -> bool:
+        activity, edges = self.problem.activity, len(self.problem.edges)
+        return activity.are_few() and edges << len(activity.uncertain) <= _MOST_LISTED
+
+    def finish(self) -> None:
+        listed = self.problem.over(*self.problem.activity.outcomes())
+        own = self.run.subrun(listed)
+        own.gap = self.run.gap
+        try:
+            with suppress(OutOfTime):
+                solve_scenarios(listed, own)
+        finally:
+            self.run.prove(own.bound or 0.0)
+            if own.plan is not None:
+                self.run.offer(PredesignPlan(own.plan.first_stage))
+
+    @property
+    def _is_sampled(self) -> bool:
+        problem = self.problem
+        return not (problem.has_exact_recourse or problem.activity.are_few(problem.samples))
+
+    def _offer(self, now: Mask) -> None:
+        if (key := np.flatnonzero(now).tobytes()) not in self._offered:
+            self.run.offer(self.problem.plan(now))
+            self._offered.add(key)
+
+    def _offer_first(self) -> None:
+        """Offer the best plan or, with no time to value its recourse, the one that needs none."""
+        search = self._search
+        if search.best is not search.everything:
+            with suppress(OutOfTime):
+                self._offer(search.best)
+                return
+            self.run.note(
+                "there was no time to value the best plan found, so this one joins every client"
+            )
+        with enforcing(None):
+            self._offer(search.everything)
 
 
 @method(SteinerPredesign, "saa")
@@ -109,8 +153,7 @@ def saa(
     run.randomized = True
     state_policy(problem, run)
     sampler = Sampler(_draw, solve_scenarios, _lift)
-    with overtime(run):
-        sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
+    sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
 
 
 def _draw(problem: SteinerPredesign, rng: np.random.Generator, count: int) -> StochasticSteiner:

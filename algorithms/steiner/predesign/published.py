@@ -2,34 +2,28 @@
 
 import numpy as np
 
-from stochnet.algorithms.overtime import punctual
-from stochnet.algorithms.steiner.cheap_path.sampling import ROOTED_FACTOR, buy_for_sample
+from stochnet.algorithms.steiner.cheap_path.published import ROOTED_FACTOR, buy_for_sample
 from stochnet.algorithms.steiner.predesign.clustering import Dendrogram, is_ultrametric
-from stochnet.algorithms.steiner.predesign.second_stage import state_policy
+from stochnet.algorithms.steiner.predesign.recourse import state_policy
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.algorithms.steiner.tree_embedding import embed, expected_stretch
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.errors import UnsuitedError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.steiner.predesign import PredesignPlan, SteinerPredesign
 from stochnet.problems.steiner.predesign.recourse import any_below, use_on_tree
 
 
 @method(SteinerPredesign, "small-probabilities")
-@punctual
 def small_probabilities(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Group the clients, at most one active in the mean, and plan a cheap path for each group."""
     network, parts = problem.network, groups(problem.probabilities)
     pairs = np.column_stack(np.broadcast_arrays(problem.client_numbers, problem.root_number))
-    rates, now = (
-        problem.inflation * problem.probabilities,
-        np.zeros(len(network.edges), dtype=np.bool_),
-    )
+    rates = problem.inflation * problem.probabilities
+    now = np.zeros(len(network.edges), dtype=np.bool_)
     for group in parts:
-        if run.expired:
-            raise OutOfTime
+        run.check()
         now |= buy_for_sample(network.graph, network.cost, pairs[group], rates[group], run.rng)
     run.randomized, run.details["groups"] = True, len(parts)
     run.guarantee = 2 * ROOTED_FACTOR * max(1, len(parts))
@@ -51,7 +45,6 @@ def groups(chances: Floats) -> list[list[int]]:
 
 
 @method(SteinerPredesign, "spanning-tree")
-@punctual
 def spanning_tree(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Buy a minimum spanning tree on all clients, which suits large probabilities."""
     now, dual = span(problem, problem.client_numbers)
@@ -62,7 +55,6 @@ def spanning_tree(problem: SteinerPredesign, run: Run) -> PredesignPlan:
 
 
 @method(SteinerPredesign, "ultrametric-clustering")
-@punctual
 def ultrametric_clustering(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Form clusters that are active about once in λ times, and span their representatives."""
     chosen = Dendrogram(problem).representatives(0.5 / problem.inflation, 1 / problem.inflation)
@@ -87,7 +79,6 @@ def tree_exact(problem: SteinerPredesign, run: Run) -> PredesignPlan:
 
 
 @method(SteinerPredesign, "tree-embedding")
-@punctual
 def tree_embedding(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """Solve exactly on a random tree metric, and buy the paths that its edges stand for."""
     network, nodes = problem.network, np.flatnonzero(problem.reachable)

@@ -40,6 +40,7 @@ class SteinerPredesign(NetworkProblem):
 
     kind = "steiner-predesign"
     plan_type = PredesignPlan
+    _is_slow_to_value = True
 
     def __init__(
         self,

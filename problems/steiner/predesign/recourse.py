@@ -4,9 +4,18 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.arrays import Graph
+from stochnet.core.graphs.dijkstra import (
+    Search,
+    clear,
+    label,
+    new_search,
+    pop_nearest,
+    propagate,
+    scan,
+)
 from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.steiner.predesign.problem import SteinerPredesign
 
 _WORK_PER_CALL = 500_000
@@ -43,13 +52,12 @@ def all_steiner_costs(graph: Graph, price: Floats, root: int, clients: Ints) -> 
 
     This is Dreyfus and Wagner's program: ``best[s, v]`` joins the subset s and the node v.
     """
-    start, arcs, head = graph
-    n = len(start) - 1
+    n = len(graph.start) - 1
     best = np.full((1 << len(clients), n), np.inf)
     for i in range(len(clients)):
         best[1 << i, clients[i]] = 0.0
     costs = np.full(len(best), 0.0)
-    heap = new_heap(n)
+    search = new_search(n)
     for subset in range(1, len(best)):
         row = best[subset]
         part = (subset - 1) & subset
@@ -57,15 +65,7 @@ def all_steiner_costs(graph: Graph, price: Floats, root: int, clients: Ints) -> 
             for node in range(n):
                 row[node] = min(row[node], best[part, node] + best[subset ^ part, node])
             part = (part - 1) & subset
-        for node in range(n):
-            push(heap, row, node)
-        while heap[-1]:
-            node = pop(heap, row)
-            for i in range(start[node], start[node + 1]):
-                reach = row[node] + price[arcs[i] >> 1]
-                if reach < row[head[arcs[i]]]:
-                    row[head[arcs[i]]] = reach
-                    push(heap, row, head[arcs[i]])
+        propagate(graph, price, search, row)
         costs[subset] = row[root]
     return costs
 
@@ -78,7 +78,7 @@ class NearestFirst:
     """
 
     def __init__(self, graph: Graph, prices: Floats, root: int, clients: Ints) -> None:
-        distance, via = shortest_paths(graph, per_arc(prices), graph.node_mask([root]))
+        distance, via = shortest_paths(graph, prices, graph.node_mask([root]))
         self._setting = (graph, prices, distance, via, np.array(clients))
         self.distances: Floats = distance[clients]
         """What each client costs if it alone is active."""
@@ -88,7 +88,8 @@ class NearestFirst:
         graph = self._setting[0]
         costs, uses = np.zeros(len(active)), np.zeros(graph.n_edges, dtype=np.int64)
         step = 1 + _WORK_PER_CALL // (graph.n_nodes + graph.n_edges)
-        for first in range(0, len(active), step):  # Python sees Ctrl-C only between calls
+        for first in range(0, len(active), step):
+            checkpoint()
             costs[first : first + step], used = _serve(*self._setting, active[first : first + step])
             uses += used
         return costs, uses
@@ -98,36 +99,32 @@ class NearestFirst:
 def _serve(
     graph: Graph, price: Floats, from_root: Floats, first_via: Ints, clients: Ints, active: Mask
 ) -> tuple[Floats, Ints]:
-    start, arcs, head = graph
     n = len(from_root)
+    _, _, heap, reached = new_search(n)
     costs, uses = np.full(len(active), 0.0), np.full(len(price), 0, np.int64)
     waits_in = np.full(n, -1, np.int64)
     for row in range(len(active)):
-        distance, via, heap = from_root.copy(), first_via.copy(), new_heap(n)
-        missing, farthest = 0, 0.0
+        distance, via = from_root.copy(), first_via.copy()
+        search, missing, farthest = Search(distance, via, heap, reached), 0, 0.0
         for i in range(len(clients)):
-            if active[row, i] and via[clients[i]] >= 0:
+            client = clients[i]
+            if active[row, i] and via[client] >= 0:
                 missing += 1
-                waits_in[clients[i]] = row
-                farthest = max(farthest, distance[clients[i]])
-                push(heap, distance, clients[i])
+                waits_in[client], farthest = row, max(farthest, distance[client])
+                label(search, client, distance[client], via[client])
         while missing:
-            node = pop(heap, distance)
-            if waits_in[node] == row:
-                while via[node] >= 0:  # a node loses its arc when it joins the tree
-                    arc, via[node] = via[node], -1
-                    costs[row] += price[arc >> 1]
-                    uses[arc >> 1] += 1
-                    missing -= waits_in[node] == row
-                    waits_in[node] = -1
-                    if from_root[node] > 0.0:
-                        distance[node] = 0.0
-                        push(heap, distance, node)
-                    node = head[arc ^ 1]
+            node = pop_nearest(search)
+            if waits_in[node] != row:
+                scan(graph, price, search, node, farthest)
                 continue
-            for i in range(start[node], start[node + 1]):
-                other, reach = head[arcs[i]], distance[node] + price[arcs[i] >> 1]
-                if reach < distance[other] and reach < farthest:
-                    distance[other], via[other] = reach, arcs[i]
-                    push(heap, distance, other)
+            while via[node] >= 0:  # a node loses its arc when it joins the tree
+                arc, via[node] = via[node], -1
+                costs[row] += price[arc >> 1]
+                uses[arc >> 1] += 1
+                missing -= waits_in[node] == row
+                waits_in[node] = -1
+                if from_root[node] > 0.0:
+                    label(search, node)
+                node = graph.head[arc ^ 1]
+        clear(search)
     return costs, uses

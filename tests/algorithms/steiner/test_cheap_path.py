@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.steiner.cheap_path.bounds import CostShares, group_bound
-from stochnet.algorithms.steiner.cheap_path.search import Search
+from stochnet.algorithms.steiner.cheap_path.bounds import FlowDual, group_bound
+from stochnet.algorithms.steiner.cheap_path.local_search import LocalSearch
 from stochnet.algorithms.steiner.tree.forest import steiner_forest
 from stochnet.core.graphs.pairs import route_pairs
 from stochnet.core.run import Run
@@ -22,9 +22,9 @@ def test_every_method_against_enumeration(seed):
     exact = [sn.solve(problem), sn.solve(problem, "mip", solver="cbc" if seed < 2 else "highs")]
     for result in exact:
         assert (result.status, result.value) == ("optimal", pytest.approx(optimum))
-    shares = CostShares(problem)
+    dual = FlowDual(problem)
     relaxed = sn.solve(problem, "lp").bound
-    assert 0.9 * relaxed <= max(shares.advance() for _ in range(300)) <= relaxed + 1e-7
+    assert 0.9 * relaxed <= max(dual.advance() for _ in range(300)) <= relaxed + 1e-7
     assert max(relaxed, group_bound(problem, Run(problem))) <= optimum + 1e-7
     waiting = sn.solve(problem, "wait-and-see")
     assert waiting.value <= waiting.guarantee * optimum + 1e-9
@@ -42,10 +42,10 @@ def test_the_search_alone_beats_sampling(seed, factor):
     assert sampled[0].guarantee == factor
     assert optimum < np.mean([r.value for r in sampled]) <= factor * optimum
     run = Run(problem)
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     for _ in range(10):
         search.restart()
-        search.shake()
+        search.perturb()
         search.rebuild()
     assert run.value <= 1.02 * optimum
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.steiner.predesign import bound
+from stochnet.algorithms.steiner.predesign import bounds
 from stochnet.algorithms.steiner.predesign.clustering import Dendrogram
 from stochnet.algorithms.steiner.predesign.published import groups
 from stochnet.core.run import Run
@@ -32,7 +32,7 @@ def test_values_methods_and_bounds_against_enumeration(seed):
         results = [sn.solve(problem, method, seed=s) for s in range(5)]
         assert mean(r.value for r in results) <= results[0].guarantee * optimum + 1e-9
         assert (results[0].bound or 0) <= optimum + 1e-9
-    for prove in (bound.prove_by_ascent, bound.prove_by_balls):
+    for prove in (bounds.prove_by_ascent, bounds.prove_by_balls):
         prove(problem, run := Run(problem))
         assert (run.bound or 0) <= optimum + 1e-9
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms import overtime
 from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
 from stochnet.algorithms.steiner.tree.dual_ascent import ascend, dual_ascent
 from stochnet.algorithms.submodular.prize_steiner import tight_sets
+from stochnet.algorithms.submodular.prize_steiner.auto import SubmodularStages
 from stochnet.core import registry
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.stopping import OutOfTime
@@ -38,7 +38,7 @@ class Countdown(sn.Run):
 
 
 def cut_off(problem, method, looks):
-    return attempt(registry.methods(type(problem))[method], Countdown(problem, looks), {})
+    return attempt(registry.find_method(type(problem), method), Countdown(problem, looks), {})
 
 
 def many_clients():
@@ -105,15 +105,7 @@ def test_with_no_time_to_value_its_plan_auto_says_so_and_joins_everything(make, 
     assert result.value == pytest.approx(problem.network.cost[bought].sum())
 
 
-def test_overtime_starts_from_the_limit_and_not_from_now():
-    problem = tiny.hub_example()
-    with overtime.overtime(sn.Run(problem, 0.0), 60):
-        pass
-    with pytest.raises(OutOfTime), overtime.overtime(sn.Run(problem, -61.0), 60):
-        pass
-
-
-def test_a_stopped_ascent_gives_a_weaker_bound(monkeypatch):
+def test_a_stopped_ascent_gives_a_weaker_bound():
     problem = sn.generate("steiner")
     graph = problem.network.graph
     needed = graph.node_mask(problem.terminal_numbers)
@@ -121,7 +113,6 @@ def test_a_stopped_ascent_gives_a_weaker_bound(monkeypatch):
     whole, _ = dual_ascent(*instance)
     bound, reduced = ascend(*instance, np.ones(1, dtype=bool))
     assert 0 <= bound < whole and reduced.min() >= 0
-    monkeypatch.setattr(overtime, "_EDGES_WORTH_A_THREAD", 0)
     assert dual_ascent(*instance, sn.Run(problem))[0] == whole
 
 
@@ -161,9 +152,8 @@ def test_auto_does_without_moats_and_a_model_that_are_too_large(monkeypatch):
     monkeypatch.setattr(formulation, "MOST_VARIABLES", 1)
     with pytest.raises(sn.TooLargeError, match="auto"):
         sn.solve(problem, "goemans-williamson")
-    monkeypatch.setattr(
-        "stochnet.algorithms.submodular.prize_steiner.auto._linearise", lambda *_: None
-    )
-    result = sn.solve(problem)
+    for stage in ("improve", "bound"):
+        monkeypatch.setattr(SubmodularStages, stage, lambda _: None)
+    result = sn.solve(problem, time_limit=None)
     assert (result.status, result.guarantee) == ("feasible", None)
-    assert "memory" in result.notes[0] and "too large" in result.notes[1]
+    assert "memory" in result.notes[0] and "cannot be finished" in result.notes[1]

@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from stochnet.algorithms.overtime import overtime
-from stochnet.algorithms.steiner.cheap_path.sampling import buy_for_sample
+from stochnet.algorithms.steiner.cheap_path.published import buy_for_sample
 from stochnet.algorithms.steiner.tree.construction import grow_tree
 from stochnet.algorithms.steiner.tree.local_search import improve
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.pairs import route_pairs
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.steiner.cheap_path import CheapPath
 
 _SLACK = 1e-9
 
 
-class Search:
+class LocalSearch:
     """Keeps the best set of edges so far, and offers each better one to the run."""
 
     def __init__(self, problem: CheapPath, run: Run) -> None:
@@ -26,7 +24,7 @@ class Search:
         self.load = np.zeros(len(self._cost))
         """The sum of the rates on each edge, in the best plan. From 1 on, the edge is bought."""
 
-    def settle(self, bought: Mask) -> None:
+    def descend(self, bought: Mask) -> None:
         """Route the pairs, buy just the edges that are cheaper bought, and repeat while it pays."""
         value = np.inf
         while True:
@@ -37,8 +35,7 @@ class Search:
             bought = load >= 1 - _SLACK
             if value < self.value * (1 - _SLACK):
                 self.value, self.load = value, load
-                with overtime(self._run):
-                    self._run.offer(self._problem.plan(bought))
+                self._run.offer(self._problem.plan(bought))
             if np.array_equal(bought, before):
                 break
 
@@ -46,9 +43,9 @@ class Search:
         """Start from sample-and-augment, with `boost` times its chances."""
         problem, rng = self._problem, self._run.rng
         rates = boost * problem.rates
-        self.settle(buy_for_sample(self._graph, self._cost, problem.pair_numbers, rates, rng))
+        self.descend(buy_for_sample(self._graph, self._cost, problem.pair_numbers, rates, rng))
 
-    def shake(self) -> None:
+    def perturb(self) -> None:
         """Let the pairs gather on well-used edges, from the best plan with a region disturbed."""
         rng, graph = self._run.rng, self._graph
         region = self._region()
@@ -56,12 +53,12 @@ class Search:
         noise = (at_node[::2] + at_node[1::2]) / 2
         kept = (self.load >= 1 - _SLACK) & ~region
         load = np.where(region, self.load * rng.choice([0.0, 0.3, 1.0]), self.load)
-        pull = rng.uniform(0.0, 4.0)
+        attraction = rng.uniform(0.0, 4.0)
         for _ in range(2):
-            price = self._cost * np.where(region, noise / (1 + pull * load), ~kept)
-            load = self._route(price)
+            length = self._cost * np.where(region, noise / (1 + attraction * load), ~kept)
+            load = self._route(length)
         bought = load >= np.where(region, rng.uniform(0.5, 1.0), 1 - _SLACK)
-        self.settle(bought if self._problem.root_number is None else self._rebuilt(bought, region))
+        self.descend(bought if self._problem.root_number is None else self._rebuilt(bought, region))
 
     def rebuild(self) -> None:
         """With a root: find a better Steiner tree on the nodes at which clients join the best."""
@@ -69,16 +66,16 @@ class Search:
             return
         bought = self.load >= 1 - _SLACK
         entries = self._entries(bought, self.load, 0.0)
-        self.settle(improve(self._graph, self._cost, root, entries, bought, self._run))
+        self.descend(improve(self._graph, self._cost, root, entries, bought, self._run))
 
     def _rebuilt(self, bought: Mask, region: Mask) -> Mask:
-        """Return a new tree through the nodes at which a good share of the clients enter."""
+        """Return a new tree through the nodes at which enough of the clients enter."""
         root, rng = self._problem.root_number, self._run.rng
         assert root is not None
         load = self._route(np.where(bought, 0.0, self._cost))
         entries = self._entries(bought, load, rng.uniform(0.0, 0.6))
-        price = np.where(bought & ~region, 0.0, self._cost)
-        tree, _ = grow_tree(self._graph, per_arc(price), root, entries, np.inf)
+        length = np.where(bought & ~region, 0.0, self._cost)
+        tree, _ = grow_tree(self._graph, per_arc(length), root, entries, np.inf)
         return tree | (bought & ~region)
 
     def _entries(self, bought: Mask, load: Floats, least: float) -> Mask:
@@ -93,18 +90,14 @@ class Search:
     def _region(self) -> Mask:
         """Return the edges within a few hops of a random edge in use."""
         rng, graph = self._run.rng, self._graph
-        appeal = np.minimum(self.load, 1.0)
+        weight = np.minimum(self.load, 1.0)
         region = np.zeros(graph.n_edges, dtype=np.bool_)
-        region[rng.choice(graph.n_edges, p=appeal / appeal.sum())] = True
+        region[rng.choice(graph.n_edges, p=weight / weight.sum())] = True
         for _ in range(int(rng.integers(1, 9))):
             near = graph.touched(region)[graph.head]
             region = near[::2] | near[1::2]
         return region
 
-    def _route(self, price: Floats) -> Floats:
-        pairs, rates = self._problem.pair_numbers, self._problem.rates
-        return route_pairs(self._graph, price, pairs, rates, self.check_time)[1]
-
-    def check_time(self) -> None:
-        if self._run.expired:
-            raise OutOfTime
+    def _route(self, length: Floats) -> Floats:
+        self._run.check()
+        return route_pairs(self._graph, length, self._problem.pair_numbers, self._problem.rates)[1]

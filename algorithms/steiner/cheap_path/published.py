@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from stochnet.algorithms.overtime import punctual
 from stochnet.algorithms.steiner.sample_augment import GrowingTree
 from stochnet.algorithms.steiner.tree.forest import steiner_forest
 from stochnet.core.arrays import Floats, Ints, Mask
@@ -19,7 +18,6 @@ PAIRS_FACTOR = 5.0
 
 
 @method(CheapPath, "sample-and-augment")
-@punctual
 def sample_and_augment(problem: CheapPath, run: Run) -> CheapPathPlan:
     """Mark each pair with chance inflation × probability, and buy a Steiner forest on those."""
     network = problem.network

@@ -1,25 +1,22 @@
 """A certain lower bound, in near-linear time.
 
 Take λ independent outcomes (a random whole number of them, λ on average). The best first stage and
-its recourses, at today's prices, join all their clients, and cost OPT on average. Oriented from the
+its recourses, at today's costs, join all their clients, and cost OPT on average. Oriented from the
 root, they enter every node set S that holds such a client, which happens with a chance q(S). So if
 weights y on node sets load no arc beyond its cost, then OPT ≥ Σ y_S · q(S).
 """
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stochnet.algorithms.steiner.tree.dual_ascent import dual_ascent
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.background import stoppable
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import clear, label, new_search, pop_nearest, scan
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.steiner.predesign import SteinerPredesign
 
 _BANDS = 6
@@ -29,7 +26,7 @@ _BALL_MASS = 2.0
 _OVERLAP = 10
 """A client inside this many balls gets none of its own."""
 _ENTRIES_PER_ARC, _MOST_ENTRIES = 30, 20_000_000
-_SHARPNESS = (2, 4, 8, 16, 32)
+_EXPONENTS = (2, 4, 8, 16, 32)
 _STEPS = 30
 _FEWEST_UNIONS, _MOST_UNIONS = 4, 20
 """Large graphs afford few, and vary less."""
@@ -81,36 +78,39 @@ def prove_by_balls(problem: SteinerPredesign, run: Run) -> None:
     hazard = np.zeros(graph.n_nodes)
     hazard[problem.client_numbers] = hazards(problem)
     centres, most = run.rng.permutation(problem.client_numbers), _BALL_MASS / problem.inflation
-    arc, band, overlap, member_band, mass, span = stoppable(
-        run, partial(_balls, graph, arc_cost, problem.root_number, centres, hazard, most)
+    arc, band, overlap, member_band, mass, span = _balls(
+        graph, arc_cost, problem.root_number, centres, hazard, most, run.stop
     )
+    run.check()
     if not len(arc):
         return
-    with watchdog(run):
-        worth = np.bincount(member_band, span * chance_in_union(mass, problem.inflation))
-        places = band.astype(np.int32), arc.astype(np.int32)  # less memory to sweep
-        usage = csr_array((overlap / arc_cost[arc], places), (len(worth), len(arc_cost)))
-        useful = np.flatnonzero((worth > 0) & (np.diff(usage.indptr) > 0))
-        _pack(usage[useful], worth[useful].astype(np.float64), arc_cost, run)
+    profit = np.bincount(member_band, span * chance_in_union(mass, problem.inflation))
+    places = band.astype(np.int32), arc.astype(np.int32)  # less memory to sweep
+    usage = csr_array((overlap / arc_cost[arc], places), (len(profit), len(arc_cost)))
+    run.check()
+    useful = np.flatnonzero((profit > 0) & (np.diff(usage.indptr) > 0))
+    _pack(usage[useful], profit[useful].astype(np.float64), arc_cost, run)
 
 
-def _pack(usage: Any, worth: Floats, capacity: Floats, run: Run) -> None:
-    """Seek the most `worth` with every load at most 1, by ever sharper penalties on the loads."""
-    by_arc, weight = usage.T.tocsr(), np.ones(len(worth))
+def _pack(usage: Any, profit: Floats, capacity: Floats, run: Run) -> None:
+    """Seek the most `profit` with every load at most 1, by ever sharper penalties on the loads."""
+    by_arc, weight = usage.T.tocsr(), np.ones(len(profit))
 
     def fitted(weight: Floats) -> Floats:
         """Divide each weight by the worst load that it adds to, which leaves none above 1."""
+        run.check()
         worst = np.maximum.reduceat((by_arc @ weight)[usage.indices], usage.indptr[:-1])
         return weight / np.maximum(worst, 1e-300)
 
-    run.prove(float(worth @ (weight := fitted(weight))))
-    for power in _SHARPNESS:
+    run.prove(float(profit @ (weight := fitted(weight))))
+    for power in _EXPONENTS:
         for _ in range(_STEPS):
-            toll = usage @ (capacity * np.maximum(by_arc @ weight, 1e-3) ** power)
-            weight = weight * np.clip(worth / toll, 1e-3, 1e3) ** (1.5 / power)
-        run.prove(float(worth @ fitted(weight)))
+            run.check()
+            length = usage @ (capacity * np.maximum(by_arc @ weight, 1e-3) ** power)
+            weight = weight * np.clip(profit / length, 1e-3, 1e3) ** (1.5 / power)
+        run.prove(float(profit @ fitted(weight)))
     for _ in range(_STEPS // 3):
-        run.prove(float(worth @ (weight := fitted(weight))))
+        run.prove(float(profit @ (weight := fitted(weight))))
 
 
 @kernel
@@ -133,28 +133,23 @@ def _balls(
     spare = room + _BANDS * (len(head) + n)  # enough for any one ball more
     arc, band, overlap = np.empty(spare, np.int64), np.empty(spare, np.int64), np.empty(spare)
     step_band, mass, span = np.empty(spare, np.int64), np.empty(spare), np.empty(spare)
-    distance, seen_from = np.full(n, np.inf), np.full(n, -1, np.int64)
     members, cover = np.full(n, -1, np.int64), np.full(n, 0, np.int64)
-    heap = new_heap(n)
+    search = new_search(n)
+    distance = search.distance
     entries, steps, bands, scanned = 0, 0, 0, 0
     for centre in centres:
         if cover[centre] >= _OVERLAP or max(entries, steps, scanned) > room or stop[0]:
             continue
-        distance[centre], seen_from[centre] = 0.0, centre
-        size, held, node = 0, 0.0, centre
+        clear(search)
+        label(search, centre)
+        size, held, node = 0, 0.0, pop_nearest(search)
         while node != root and (held < most or distance[node] == 0.0):
             members[size], size, held = node, size + 1, held + hazard[node]
             cover[node] += 1
             scanned += start[node + 1] - start[node]
-            for i in range(start[node], start[node + 1]):
-                other, reach = head[arcs[i]], distance[node] + arc_cost[arcs[i]]
-                if seen_from[other] != centre or reach < distance[other]:
-                    distance[other], seen_from[other] = reach, centre
-                    push(heap, distance, other)
-            node = pop(heap, distance)
+            scan(graph, arc_cost, search, node)
+            node = pop_nearest(search)
         members[size], radius, held = node, distance[node], 0.0
-        while heap[-1]:
-            pop(heap, distance)
         for j in range(size):
             node = members[j]
             held += hazard[node]
