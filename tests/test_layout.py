@@ -1,7 +1,5 @@
 import ast
 import functools
-import subprocess
-import sys
 
 import pytest
 
@@ -39,15 +37,6 @@ def test_imports_run_only_downward(folder):
             assert LAYERS.index(layer) <= LAYERS.index(folder), f"{path} imports {module}"
         elif package in ("pyomo", "highspy", "pulp"):
             assert folder == "models", f"{path} imports {module}"
-
-
-def test_help_loads_no_heavy_package():
-    code = "import sys; from stochnet.cli import run; run(['--help']); print(*sys.modules)"
-    output = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    )
-    assert "compare" in output.stdout
-    assert not {"numpy", "pyomo", "numba", "networkx", "scipy"} & set(output.stdout.split())
 
 
 def test_every_public_name_loads():

@@ -106,6 +106,9 @@ def kinds():
     for kind, problem_type in registry.kinds().items():
         for name, method in registry.methods_of_kind(problem_type).items():
             yield signature(f"{kind}: method {name}", method.function, skip=2)
+            if former := registry.FORMER_NAMES.get(name):
+                function = registry.find_method(problem_type, former).function
+                yield signature(f"{kind}: method {former}", function, skip=2)
         yield from (f"{kind}: --as {other}" for other in catalogue.recasts(kind))
         yield from (f"{kind}: plan {f.name}" for f in dataclasses.fields(problem_type.plan_type))
         yield from (f"{kind}: formulation {one.name}" for one in formulations(problem_type))

@@ -73,7 +73,7 @@ def test_help_lists_flags_by_topic(cli):
 
 
 def test_compare(cli):
-    assert "Planning ahead saves 2.5 (16.7%) over wait-and-see." in cli("compare hub.json")
+    assert "Planning ahead saves 2.5 (16.7%) over recourse-only." in cli("compare hub.json")
     rows = cli("compare hub.json --methods lp,wait-and-see,mip --solver cbc --json")
     assert [(row["method"], row["status"], row["value"]) for row in rows] == [
         ("lp", "bound", None),

@@ -17,7 +17,7 @@ from stochnet.output.style import BLUE, RED, SKY
 
 QUICK = [
     "buy-everything",
-    "wait-and-see",
+    "recourse-only",
     "greedy",
     "shortest-paths",
     "steiner-tree",
@@ -103,7 +103,7 @@ def test_each_scenario_shows_its_own_recourse_at_the_graphs_coordinates(forked):
 
 def test_the_likeliest_scenarios_are_shown_unless_others_are_chosen(fork):
     scenarios = [(k / 45, ["b"], 1) for k in range(1, 10)]
-    result = sn.solve(sn.StochasticSteiner(fork, "r", scenarios, weight=None), "wait-and-see")
+    result = sn.solve(sn.StochasticSteiner(fork, "r", scenarios, weight=None), "recourse-only")
     assert [title.split()[1] for title in titles(result.plot())[1:]] == list("56789")
     assert titles(result.plot(scenarios=[1])) == ["nothing is bought now", "scenario 1 (2.22%)"]
 
@@ -119,7 +119,7 @@ def test_the_likeliest_scenarios_are_shown_unless_others_are_chosen(fork):
 )
 def test_bad_options_are_refused(forked, options, message):
     with pytest.raises(sn.InputError, match=message):
-        sn.solve(forked, "wait-and-see").plot(**options)
+        sn.solve(forked, "recourse-only").plot(**options)
 
 
 def test_fractions_are_written_above_the_rounded_plan():
@@ -137,7 +137,7 @@ def test_a_sampled_future_shows_drawn_courses(fork):
 
     settings = {"stages": 2, "max_inflation": 1, "samples": 2, "weight": None}
     problem = sn.MultistageSteiner(fork, "r", sample=sample, **settings)
-    figure = sn.solve(problem, "wait-and-see").plot(scenarios=2)
+    figure = sn.solve(problem, "recourse-only").plot(scenarios=2)
     assert "estimated value" in figure.get_suptitle()
     assert lines(figure.axes[1], RED) == between("ra", "ab")
 
