@@ -4,7 +4,7 @@ import numpy as np
 
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.submodular.cover import CoverPlan, SubmodularCover
 
 
@@ -12,9 +12,9 @@ from stochnet.problems.submodular.cover import CoverPlan, SubmodularCover
 def cheapest_alone(problem: SubmodularCover, run: Run) -> CoverPlan:
     """Give each element to the set that would cover it alone most cheaply."""
     owners, least = np.full(len(problem.elements), -1), np.full(len(problem.elements), np.inf)
-    with watchdog(run):
-        for i, (members, h) in enumerate(zip(problem.members, problem.functions, strict=True)):
-            alone = h.singletons()
-            better = alone < least[members]
-            owners[members[better]], least[members[better]] = i, alone[better]
+    for i, (members, h) in enumerate(zip(problem.members, problem.functions, strict=True)):
+        checkpoint()
+        alone = h.singletons()
+        better = alone < least[members]
+        owners[members[better]], least[members[better]] = i, alone[better]
     return problem.plan(owners)

@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.engine.annealing import Schedule, temperature, tolerated_loss
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.submodular.cover import SubmodularCover
 from stochnet.problems.submodular.set_functions import IndexedAdditive, IndexedConcave
 
 _TABLE = 256
-_HOT, _COLD = 0.25, 0.02
-"""Temperatures, as shares of what a used set costs on average."""
+_SCHEDULE = Schedule(hot=0.25, cold=0.02)
+"""In units of what a used set costs on average."""
 _WORK_PER_CALL, _LONGEST_MOVE = 3_000_000, 100_000_000
 _MOST_SETS = 200_000
 """Each has a table of 2 kB."""
@@ -30,7 +31,7 @@ class _State(NamedTuple):
     element: Ints
     owner: Ints
     weight: Floats
-    """An entry's share of its set's whole weight."""
+    """An entry's fraction of its set's whole weight."""
     holders_start: Ints
     holders: Ints
     """The entries, by element."""
@@ -45,9 +46,9 @@ class _State(NamedTuple):
 def applies(problem: SubmodularCover) -> bool:
     """Whether the costs suit, the tables fit, and one move is short enough to be left to run."""
     return (
-        len(problem.sets) <= _MOST_SETS
+        bool(np.isnan(problem.fixed_costs).any())
+        and len(problem.sets) <= _MOST_SETS
         and _work_per_move(problem).max(initial=0) <= _LONGEST_MOVE
-        and bool(np.isnan(problem.fixed_costs).any())
         and all(isinstance(h, IndexedConcave | IndexedAdditive) for h in problem.functions)
     )
 
@@ -61,18 +62,18 @@ def _work_per_move(problem: SubmodularCover) -> Floats:
 
 def anneal(problem: SubmodularCover, run: Run, work: float) -> Ints:
     """Return the assignment that cooling ends in, after about `work` elementary steps."""
-    with watchdog(run):
-        owners = problem.owners(run.plan)
-        state = _state(problem, owners)
+    owners = problem.owners(run.plan)
+    run.check()
+    state = _state(problem, owners)
     usual = (run.value or 0.0) / len(np.unique(owners))
     m, work_per_move = len(problem.sets), _work_per_move(problem).mean()
     batch = int(np.clip(_WORK_PER_CALL / work_per_move, 1, m))
     sweeps = int(np.clip(work / (m * work_per_move), _FEWEST_SWEEPS, _MOST_SWEEPS))
-    for share in np.geomspace(_HOT, _COLD, sweeps * m // batch):
+    for progress in np.linspace(0, 1, sweeps * m // batch):
         if run.expired:
             break
-        allowances = share * usual * run.rng.exponential(size=batch)
-        _moves(state, run.rng.integers(m, size=batch), allowances)
+        now = usual * temperature(_SCHEDULE, progress)
+        _moves(state, run.rng.integers(m, size=batch), now, run.rng.random(batch))
     return state.owner[state.entry]
 
 
@@ -83,12 +84,10 @@ def _state(problem: SubmodularCover, owners: Ints) -> _State:
     )
     sets = np.repeat(np.arange(len(functions)), np.diff(start))
     loads = np.linspace(0, 1, _TABLE + 1) ** 2
-    table = np.array(
-        [
-            getattr(h, "scale", 1.0) * getattr(h, "curve", np.asarray)(loads * h.weights.sum())
-            for h in functions
-        ]
-    )
+    table = np.empty((len(functions), len(loads)))
+    for row, h in zip(table, functions, strict=True):
+        checkpoint()
+        row[:] = getattr(h, "scale", 1.0) * getattr(h, "curve", np.asarray)(loads * h.weights.sum())
     weight = np.concatenate([h.weights / (h.weights.sum() or 1.0) for h in functions])
     holders = np.argsort(element, kind="stable")
     entry = holders[(sets == owners[element])[holders]]
@@ -102,8 +101,8 @@ def _state(problem: SubmodularCover, owners: Ints) -> _State:
 
 
 @kernel
-def _moves(s: _State, sets: Ints, allowances: Floats) -> None:
-    """Try a move on each of `sets`, and undo it if it costs more than its allowance."""
+def _moves(s: _State, sets: Ints, temperature: float, uniforms: Floats) -> None:
+    """Try a move on each of `sets`, and undo it unless Metropolis's rule accepts it."""
     undo = np.empty(2 * len(s.entry), np.int64)
     for move in range(len(sets)):
         i, made, change = sets[move], 0, 0.0
@@ -130,7 +129,7 @@ def _moves(s: _State, sets: Ints, allowances: Floats) -> None:
                 undo[made] = a
                 made += 1
                 change += _assign(s, _best_entry(s, e, -1))
-        if change > allowances[move]:
+        if change > tolerated_loss(temperature, uniforms[move]):
             for k in range(made - 1, -1, -1):
                 _assign(s, undo[k])
 
@@ -145,13 +144,13 @@ def _cost_at(s: _State, i: int, load: float) -> float:
 
 
 @subroutine
-def _best_entry(s: _State, e: int, shunned: int) -> int:
+def _best_entry(s: _State, e: int, excluded: int) -> int:
     best, least = s.entry[e], np.inf
     for k in range(s.holders_start[e], s.holders_start[e + 1]):
         a = s.holders[k]
         i, sign = s.owner[a], -1.0 if a == s.entry[e] else 1.0
         added = sign * (_cost_at(s, i, s.load[i] + sign * s.weight[a]) - s.cost[i])
-        if added < least and a != shunned:
+        if added < least and a != excluded:
             best, least = a, added
     return best
 

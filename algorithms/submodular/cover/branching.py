@@ -3,91 +3,109 @@
 On dense instances a few subgradient steps per node are far cheaper than an LP.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
+from stochnet.algorithms.engine.branch_and_bound import BranchAndBound
+from stochnet.algorithms.engine.rounding import Rounding
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.run import Run
-from stochnet.models.submodular.cover import owners_in
-from stochnet.problems.submodular.cover import SubmodularCover
+from stochnet.problems.submodular.cover.cover import SubmodularCover, owners_in
 
 _STEPS = 50
-_GAP = 1e-9
 _MOST_WORK = 2e10
 
 
-def branch(
-    problem: SubmodularCover, run: Run, sets: Ints, prices: Floats, *, is_whole: bool
-) -> None:
-    """Look among `sets` for better covers, and prove it if none is left. It may give up.
+class _Node(NamedTuple):
+    taken: Ints
+    free: Ints
+    multipliers: Floats
 
-    `is_whole` says that all costs are whole numbers, so that a better cover saves 1 or more.
-    """
-    start = problem.incidence.indptr.astype(np.int64)
-    elements, cost = problem.incidence.indices.astype(np.int64), problem.fixed_costs.copy()
-    stack = [(np.empty(0, dtype=np.int64), sets, prices)]
-    work = 0
-    while stack:
-        if run.finished or work > _MOST_WORK:
-            return
-        taken, free, prices = stack.pop()
-        value = run.value or 0.0
-        room = (value * (1 + 1e-12) - 1 if is_whole else value * (1 - _GAP)) - cost[taken].sum()
-        bare, prices = np.ones(len(prices), dtype=np.bool_), prices.copy()
+
+class SetBranching:
+    """Takes a set or leaves it out. `sets` must hold those of every better cover."""
+
+    def __init__(
+        self, problem: SubmodularCover, run: Run, sets: Ints, y: Floats, rounding: Rounding
+    ) -> None:
+        self._problem, self._run, self._work = problem, run, 0
+        self._cost, incidence = problem.fixed_costs.copy(), problem.incidence
+        self._columns = incidence.indptr.astype(np.int64), incidence.indices.astype(np.int64)
+        self._tree = BranchAndBound(self, _Node(sets[:0], sets, y), 0.0, rounding, "depth-first")
+
+    @property
+    def incumbent(self) -> float:
+        return np.inf if self._run.value is None else self._run.value
+
+    def search(self) -> None:
+        """Go on until the run is finished, or give up after much work."""
+        while not (self._tree.done or self._run.finished) and self._work <= _MOST_WORK:
+            self._tree.search(self._run, nodes=10)
+
+    def branch(self, node: _Node, _: float) -> Iterator[tuple[float, _Node]]:
+        problem, cost, (taken, free, y) = self._problem, self._cost, node
+        uncovered, y = np.ones(len(y), dtype=np.bool_), y.copy()
         for i in taken.tolist():
-            bare[problem.members[i]] = False
-        if not bare.any():
+            uncovered[problem.members[i]] = False
+        if not uncovered.any():
             parts = [(i, problem.members[i]) for i in taken.tolist()]
-            run.offer(problem.plan(owners_in(problem, parts)))
-            continue
-        slack, reduced, share, spent = _ascend(start, elements, cost, free, bare, prices, room)
-        work += spent
-        if slack < 0:
-            continue
+            self._run.offer(problem.plan(owners_in(problem, parts)))
+            return
+        paid = cost[taken].sum()
+        room = self._tree.cutoff - paid
+        bound, reduced, average, work = _ascend(*self._columns, cost, free, uncovered, y, room)
+        self._work += work
+        if (slack := room - bound) < 0:
+            return
         useful, forced = reduced <= slack, reduced < -slack
         if forced.any():
-            stack.append((np.append(taken, free[forced]), free[useful & ~forced], prices))
+            yield paid + bound, _Node(np.append(taken, free[forced]), free[useful & ~forced], y)
         elif useful.any():
-            k = int(
-                np.argmax(np.where(useful, cost[free] * (share * (1 - share) + 1e-3 * share), -1))
-            )
+            score = cost[free] * (average * (1 - average) + 1e-3 * average)
+            k = int(np.argmax(np.where(useful, score, -1)))
             useful[k] = False
-            stack += [
-                (taken, free[useful], prices),
-                (np.append(taken, free[k]), free[useful], prices),
-            ]
-    run.prove((run.value or 0.0) * (1 if is_whole else 1 - _GAP))
+            yield paid + bound, _Node(taken, free[useful], y)
+            yield paid + bound, _Node(np.append(taken, free[k]), free[useful], y)
 
 
 @kernel
 def _ascend(
-    start: Ints, elements: Ints, cost: Floats, free: Ints, bare: Mask, prices: Floats, room: float
+    start: Ints,
+    elements: Ints,
+    cost: Floats,
+    free: Ints,
+    uncovered: Mask,
+    multipliers: Floats,
+    room: float,
 ) -> tuple[float, Floats, Floats, int]:
-    """Improve `prices` in place, for covering the `bare` elements by the `free` sets.
+    """Improve `multipliers` in place, for covering the `uncovered` elements by the `free` sets.
 
-    Returns `room` less the bound, each set's reduced cost (infinite if it covers nothing), how
-    often it was wanted, and the work done.
+    Returns the bound, each set's reduced cost (infinite if it covers nothing), its average value
+    in the subproblems, and the work done. FIGURE
     """
-    m, n, size = len(free), len(bare), 0
+    m, n, size = len(free), len(uncovered), 0
     for i in free:
         size += start[i + 1] - start[i]
     first, inside, covers = np.zeros(m + 1, np.int64), np.zeros(size, np.uint32), np.zeros(n)
     size = 0
     for k in range(m):
         for a in range(start[free[k]], start[free[k] + 1]):
-            if bare[elements[a]]:
+            if uncovered[elements[a]]:
                 inside[size] = elements[a]
                 covers[elements[a]] += 1.0
                 size += 1
         first[k + 1] = size
     y, direction = np.zeros(n), np.zeros(n)
-    reduced, kept, share = np.zeros(m), np.zeros(m), np.zeros(m)
+    reduced, kept, average = np.zeros(m), np.zeros(m), np.zeros(m)
     for e in range(n):
-        if bare[e]:
-            y[e] = prices[e]
+        if uncovered[e]:
+            y[e] = multipliers[e]
             if covers[e] == 0:
-                return -1.0, kept, share, size
-    best, length, work = -np.inf, 1.5, 0
+                return np.inf, kept, average, size
+    best, step_size, work = -np.inf, 1.5, 0
     for _ in range(_STEPS):
         bound, norm = 0.0, 1e-9
         work += size + 4 * n
@@ -101,24 +119,24 @@ def _ascend(
             reduced[k] = left
             if left < 0:
                 bound += left
-                share[k] += 1 / _STEPS
+                average[k] += 1 / _STEPS
                 for a in range(first[k], first[k + 1]):
                     covers[inside[a]] += 1.0
         if bound > best:
             best = bound
             for e in range(n):
-                prices[e] = y[e]
+                multipliers[e] = y[e]
             for k in range(m):
                 kept[k] = reduced[k]
             if best > room:
                 break
         else:
-            length *= 0.95
+            step_size *= 0.95
         for e in range(n):
             slope = 0.7 * direction[e] + 0.3 * (1 - covers[e])
-            direction[e] = slope if bare[e] and (slope > 0 or y[e] > 0) else 0.0
+            direction[e] = slope if uncovered[e] and (slope > 0 or y[e] > 0) else 0.0
             norm += direction[e] * direction[e]
-        step = 0.3 * length * (1.02 * room - bound) / max(norm, 0.09)
+        step = 0.3 * step_size * (1.02 * room - bound) / max(norm, 0.09)
         for e in range(n):
             y[e] = max(y[e] + step * direction[e], 0.0)
-    return room - best, kept, share, work
+    return best, kept, average, work

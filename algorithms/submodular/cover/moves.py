@@ -16,32 +16,32 @@ class Moves:
     def descend(self) -> None:
         """Move single elements to where they add least, until none gains, and offer the plan."""
         if np.isnan(self.problem.fixed_costs).any():
-            while self._settle(np.arange(len(self.owners))) < -self._slack:
+            while self._reassign(np.arange(len(self.owners))) < -self._slack:
                 pass
         self.run.offer(self.problem.plan(self.owners))
 
-    def shake(self) -> None:
-        """Empty each used set and fill each other one, and keep what gains once it has settled."""
+    def close_and_open(self) -> None:
+        """Empty each used set and fill each other one; reassign, and keep the move if it gains."""
         for i in self.run.rng.permutation(len(self.problem.sets)).tolist():
             if self.run.expired:
                 break
             before, members = self.owners.copy(), self.problem.members[i]
             if len(own := members[before[members] == i]):
-                change = self._settle(own, shunned=i)
+                change = self._reassign(own, excluded=i)
             else:
                 change = sum(self._move(e, [i]) for e in members.tolist() if not self.run.expired)
-                change += self._settle(np.flatnonzero(np.isin(self.owners, before[members])))
-            if change + self._settle(members) > self._slack:
+                change += self._reassign(np.flatnonzero(np.isin(self.owners, before[members])))
+            if change + self._reassign(members) > self._slack:
                 self.owners = before
         self.descend()
 
-    def _settle(self, elements: Ints, shunned: int = -1) -> float:
+    def _reassign(self, elements: Ints, excluded: int = -1) -> float:
         start, change = self._holders.indptr, 0.0
         for e in elements.tolist():
             if self.run.expired:
                 break
             sets = [
-                i for i in self._holders.indices[start[e] : start[e + 1]].tolist() if i != shunned
+                i for i in self._holders.indices[start[e] : start[e + 1]].tolist() if i != excluded
             ]
             change += self._move(e, sets)
         return change

@@ -1,5 +1,5 @@
 """Algorithms for prize-collecting Steiner trees. Importing them registers their methods."""
 
-from stochnet.algorithms.submodular.prize_steiner import auto, primal_dual
+from stochnet.algorithms.submodular.prize_steiner import auto, published
 
-__all__ = ["auto", "primal_dual"]
+__all__ = ["auto", "published"]

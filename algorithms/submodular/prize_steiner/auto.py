@@ -1,25 +1,27 @@
 """The best plan and bound for a prize-collecting Steiner tree problem."""
 
-import contextlib
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.offset import without_offset
-from stochnet.algorithms.submodular.prize_steiner.primal_dual import iterated_primal_dual
-from stochnet.algorithms.submodular.prize_steiner.search import Search
+from stochnet.algorithms.submodular.prize_steiner.branching import NodeBranching
+from stochnet.algorithms.submodular.prize_steiner.published import iterated_primal_dual
 from stochnet.algorithms.submodular.prize_steiner.trees import Prizes
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
-from stochnet.models.methods import solve_core
 from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner, PrizeSteinerPlan
 
-_ROUNDS = 40
-_STEPS_PER_ROUND = 3
-_PRIMAL_DUAL_SHARE = 0.25
+_ROUNDS_BEFORE_MIP = 40
+_NODES_PER_BOUND = 3
+_PRIMAL_DUAL_TIME = 0.25
+"""The fraction of the time left that may go into securing the guarantee."""
+_NO_GUARANTEE = "no guarantee: iterated-primal-dual did not end in its share of time and memory"
 
 
 @method(PrizeCollectingSteiner, "auto")
@@ -27,94 +29,114 @@ _PRIMAL_DUAL_SHARE = 0.25
 def auto(problem: PrizeCollectingSteiner, run: Run) -> None:
     """Moats, strong pruning and local search, within a branch and bound on dual ascent.
 
-    A submodular penalty is replaced by a series of additive ones, and the cut MIP comes last.
+    That follows Leitner, Ljubić, Luipersbeck and Sinnl (2018). A submodular penalty is replaced by
+    a series of additive ones, and the cut MIP comes last.
     """
-    if problem.is_additive:
-        run.guarantee = 2.0  # the search starts from the primal-dual tree
-        search = _search(problem, run, problem.prize)
-        while not (search.done or run.finished):
-            run.prove(search.bound)
-            search.step()
-        run.prove(search.bound)
-        return
-    run.offer(PrizeSteinerPlan(()))
-    run.prove(0.0)
-    with contextlib.suppress(OutOfTime):
-        _linearise(problem, run)
-    _secure_factor(problem, run)
-    if not run.finished:
-        try:
-            solve_core(problem, run, "cut")
-        except TooLargeError:
-            run.note("the cut model is too large, so the search ends here")
+    (AdditiveStages if problem.is_additive else SubmodularStages)(problem, run).solve()
 
 
-def _search(problem: PrizeCollectingSteiner, run: Run, prize: Floats) -> Search:
+def _branching(problem: PrizeCollectingSteiner, run: Run, prize: Floats) -> NodeBranching:
     network = problem.network
     prizes = Prizes(network.graph, network.cost.copy(), prize.copy(), problem.root_number)
-    return Search(prizes, run, lambda edges: run.offer(problem.plan(edges)))
+    return NodeBranching(prizes, run, lambda edges: run.offer(problem.plan(edges)))
 
 
-def _linearise(problem: PrizeCollectingSteiner, run: Run) -> None:
-    """Search with additive prizes that stand in for the penalty.
+class AdditiveStages(Stages[PrizeCollectingSteiner]):
+    def construct(self) -> None:
+        self.run.guarantee = 2.0  # the search starts from the primal-dual tree
+        self.tree = _branching(self.problem, self.run, self.problem.prize).tree
+        self.run.prove(self.tree.bound)
 
-    An average of greedy vertices never exceeds the penalty, so its bound holds. Each new vertex
-    charges most to the nodes that have been left out most (Frank and Wolfe).
-    """
-    graph, h = problem.network.graph, problem.indexed_penalty
-
-    def left_out(prize: Floats, *, is_below: bool = False) -> Mask:
-        search = _search(problem, run, prize)
-        for _ in range(_STEPS_PER_ROUND if is_below else 1):
-            if not (search.done or run.expired):
-                search.step()
-        if is_below:
-            run.prove(min(search.bound, run.value or 0.0))
-        return ~graph.touched(search.edges)
-
-    order = problem.prize / (problem.prize.max() or 1.0)
-    average, polished = np.zeros(graph.n_nodes), None
-    often = left_out(problem.prize).astype(np.float64)
-    for done in range(_ROUNDS):
-        if run.finished:
-            return
-        with watchdog(run):
-            vertex = h.subgradient(often + 1e-3 * order * run.rng.random(len(order)))
-        average += (vertex - average) * 2 / (done + 2)
-        often += (left_out(average, is_below=True) - often) * 2 / (done + 3)
-        while run.plan is not polished and not run.finished:
-            polished = run.plan
-            left_out(_marginal_prizes(problem, run))
-        if not run.finished:
-            left_out(average + run.rng.random() * (problem.prize - average).clip(0.0))
+    def finish(self) -> None:
+        self.tree.search(self.run)
+        self.is_settled = True
 
 
-def _marginal_prizes(problem: PrizeCollectingSteiner, run: Run) -> Floats:
-    """Return what moving each node alone into or out of the best tree changes in the penalty."""
-    outside = ~problem.network.graph.node_mask(
-        [problem.node_index(node) for node in problem.tree_nodes(run.plan)]
-    )
-    prize = np.zeros(len(outside))
-    with watchdog(run):
-        penalty = problem.indexed_penalty.value(outside)
+class SubmodularStages(Stages[PrizeCollectingSteiner]):
+    """Searches with additive prizes that stand in for the penalty."""
+
+    rounds_without_limit = _ROUNDS_BEFORE_MIP
+
+    def solve(self) -> None:
+        with suppress(OutOfTime):
+            super().solve()
+        self._secure_guarantee()
+
+    def construct(self) -> Iterator[None]:
+        self.run.offer(PrizeSteinerPlan(()))
+        self.run.prove(0.0)
+        self.average, self.steps, self.linearised = np.zeros(len(self.problem.nodes)), 0, None
+        self.frequency = self._left_out(self.problem.prize).astype(np.float64)
+        yield
+        self.bound()
+
+    def improve(self) -> Iterator[None]:
+        """Linearise the penalty at the incumbent until that gains nothing, and then at random."""
+        while self.run.plan is not self.linearised:
+            self.linearised = self.run.plan
+            self._left_out(self._marginal_prizes())
+            yield
+        spread = (self.problem.prize - self.average).clip(0.0)
+        self._left_out(self.average + self.run.rng.random() * spread)
+
+    def bound(self) -> None:
+        """A step of Frank and Wolfe's method in the base polytope, where no point exceeds the
+        penalty. The new vertex charges most to the nodes that have been left out most often."""
+        prize, steps = self.problem.prize, self.steps
+        tie_break = 1e-3 * (prize / (prize.max() or 1.0)) * self.run.rng.random(len(prize))
+        vertex = self.problem.indexed_penalty.subgradient(self.frequency + tie_break)
+        self.average += (vertex - self.average) * 2 / (steps + 2)
+        left_out = self._left_out(self.average, is_minorant=True)
+        self.frequency += (left_out - self.frequency) * 2 / (steps + 3)
+        self.steps += 1
+
+    def is_ready(self) -> bool:
+        return self.round >= _ROUNDS_BEFORE_MIP
+
+    def finish(self) -> Iterator[None]:
+        self._secure_guarantee()
+        yield
+        from stochnet.models.methods import solve_core
+
+        solve_core(self.problem, self.run, "cut")
+
+    def _left_out(self, prize: Floats, *, is_minorant: bool = False) -> Mask:
+        """Search briefly with these prizes, and return the nodes outside the best tree."""
+        branching = _branching(self.problem, self.run, prize)
+        for _ in range(_NODES_PER_BOUND if is_minorant else 1):
+            if not (branching.tree.done or self.run.expired):
+                branching.tree.step()
+        if is_minorant:
+            self.run.prove(min(branching.tree.bound, self.run.value or 0.0))
+        return ~self.problem.network.graph.touched(branching.edges)
+
+    def _marginal_prizes(self) -> Floats:
+        """Return what moving each node alone into or out of the incumbent does to the penalty."""
+        problem, h = self.problem, self.problem.indexed_penalty
+        inside = [problem.node_index(node) for node in problem.tree_nodes(self.run.plan)]
+        outside = ~problem.network.graph.node_mask(inside)
+        prize, penalty = np.zeros(len(outside)), h.value(outside)
         for node in problem.prize_numbers.tolist():
+            self.run.check()
             outside[node] ^= True
-            prize[node] = abs(problem.indexed_penalty.value(outside) - penalty)
+            prize[node] = abs(h.value(outside) - penalty)
             outside[node] ^= True
-    return prize
+        return prize
 
-
-def _secure_factor(problem: PrizeCollectingSteiner, run: Run) -> None:
-    """Make sure of the factor 2, by the bound or else by the iterated primal-dual algorithm."""
-    if (run.value or 0.0) <= 2 * (run.bound or 0.0):
-        run.guarantee = 2.0
-        return
-    own = run.subrun(problem, _PRIMAL_DUAL_SHARE * run.remaining)
-    with contextlib.suppress(OutOfTime, TooLargeError):
-        iterated_primal_dual(problem, own)
-    if own.plan is not None:
-        run.offer(own.plan)
-    run.prove(own.bound or 0.0)
-    run.guarantee = own.guarantee
-    if run.guarantee is None:
-        run.note("no guarantee: iterated-primal-dual did not end in its share of time and memory")
+    def _secure_guarantee(self) -> None:
+        """Make sure of the factor 2, by the bound or else by the iterated primal-dual algorithm."""
+        run = self.run
+        if run.value is not None and run.value <= 2 * (run.bound or 0.0):
+            run.guarantee = 2.0
+        if run.guarantee is None and not run.finished and _NO_GUARANTEE not in run.notes:
+            own = run.subrun(self.problem, _PRIMAL_DUAL_TIME * run.remaining)
+            with suppress(OutOfTime, TooLargeError), own.enforced():
+                iterated_primal_dual(self.problem, own)
+            if own.plan is not None:
+                run.offer(own.plan)
+            run.prove(own.bound or 0.0)
+            run.guarantee = own.guarantee
+        if run.guarantee is None:
+            run.note(_NO_GUARANTEE)
+        elif _NO_GUARANTEE in run.notes:
+            run.notes.remove(_NO_GUARANTEE)

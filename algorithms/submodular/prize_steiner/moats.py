@@ -9,7 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.submodular.prize_steiner.part_heaps import Heaps, lower, meld, without_top
+from stochnet.algorithms.submodular.prize_steiner.pairing_heaps import (
+    Heaps,
+    decrease_key,
+    delete_min,
+    meld,
+)
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph
@@ -108,7 +113,7 @@ def grow(
             growing -= 1
             continue
 
-        parts[here] = without_top(heaps, arc)
+        parts[here] = delete_min(heaps, arc)
         there, far = _locate(up, below, head[arc])
         if there == here:
             push(events, due, here)
@@ -120,7 +125,7 @@ def grow(
             theirs = slack / 2 if active[there] else 0.0
             key[arc] = now + slack - theirs
             parts[here] = meld(heaps, parts[here], arc)
-            parts[there] = lower(heaps, parts[there], arc ^ 1, clock + slack, clock + theirs)
+            parts[there] = decrease_key(heaps, parts[there], arc ^ 1, clock + slack, clock + theirs)
             push(events, due, here)
             if active[there]:
                 due[there] = min(due[there], now + theirs)

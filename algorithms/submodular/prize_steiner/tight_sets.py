@@ -9,10 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from stochnet.algorithms.submodular.prize_steiner.moats import Moats, grow_moats
-from stochnet.algorithms.submodular.prize_steiner.unions import most_overdrawn, on_unions
+from stochnet.algorithms.submodular.prize_steiner.unions import most_violated, on_unions
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import TooLargeError
 from stochnet.core.graphs.arrays import Graph
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.submodular.set_functions import Indexed
 
 _ROUNDING = 1e-10
@@ -30,9 +31,10 @@ def grow_until_tight(
     stopped, excess = paid.copy(), 0.0
     stop_time = np.where(paid, 0.0, 2 * h.value(np.ones_like(paid)))
     while True:
+        checkpoint()
         moats = grow_moats(graph, cost, stop_time, root, pooled=False)
-        tight, time, overdrawn = _first_tight_set(h, moats, stopped)
-        excess += overdrawn
+        tight, time, violation = _first_tight_set(h, moats, stopped)
+        excess += violation
         if not tight.any():
             return moats._replace(dual=max(moats.dual - excess, 0.0)), stopped
         stopped |= tight
@@ -40,16 +42,17 @@ def grow_until_tight(
 
 
 def _first_tight_set(h: Indexed, moats: Moats, stopped: Mask) -> tuple[Mask, float, float]:
-    """Return the set, if any, its time, and by how much rounding may overdraw a set by then.
+    """Return the set, if any, its time, and by how much rounding may violate a set by then.
 
-    This is Newton's method: go back to when the most overdrawn set was just tight, until none is.
+    This is Newton's method: go back to when the most violated set was just tight, until none is.
     """
     groups, born, width = _groups(moats, stopped)
     unions = on_unions(h, groups, stopped)
     tight, time = np.zeros_like(stopped), np.inf
     while True:
+        checkpoint()
         grown = np.clip(time - born, 0.0, width)
-        chosen, value, bound = most_overdrawn(unions, grown)
+        chosen, value, bound = most_violated(unions, grown)
         if value >= -_ROUNDING * grown[chosen].sum():
             return tight, time, -bound
         earlier = _time_of_sum(born[chosen], width[chosen], unions.value(chosen))
@@ -71,6 +74,7 @@ def _groups(moats: Moats, stopped: Mask) -> tuple[sparse.csr_array, Floats, Floa
         if ended > born:
             name = min(nodes), len(nodes)  # enough to tell nested sets apart
             if name not in spans:
+                checkpoint()
                 rows.append(nodes)
                 if (members := members + len(nodes)) > _MOST_MEMBERS:
                     raise TooLargeError(

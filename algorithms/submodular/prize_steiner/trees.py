@@ -47,10 +47,10 @@ class Prizes(NamedTuple):
         return self.pruned(grow_moats(self.graph, cost, prize, self.root).forest)
 
     def extended(self, tree: Tree) -> Tree:
-        """Add the branches that pay, along paths that lean towards prizes, and span anew."""
+        """Add the branches that pay, along paths discounted by their prizes, and span anew."""
         graph, arc_cost = self.graph, per_arc(self.cost)
-        for lean in (0.0, 0.95):
-            length = arc_cost - lean * np.minimum(arc_cost, self.prize[graph.head])
+        for discount in (0.0, 0.95):
+            length = arc_cost - discount * np.minimum(arc_cost, self.prize[graph.head])
             via = shortest_paths(graph, length, tree.nodes)[1]
             forest = tree.edges.copy()
             forest[via[via >= 0] >> 1] = True

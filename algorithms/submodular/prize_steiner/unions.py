@@ -1,4 +1,4 @@
-"""The penalty of a union of nested groups of nodes, and the groups that overdraw it most."""
+"""The penalty of a union of nested groups of nodes, and the separation of its dual constraints."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -24,13 +24,13 @@ def on_unions(h: Indexed, groups: sparse.csr_array, paid: Mask) -> Indexed:
     return _Unions(h, groups, np.flatnonzero(paid))
 
 
-def most_overdrawn(unions: Indexed, amounts: Floats) -> Minimum:
+def most_violated(unions: Indexed, amounts: Floats) -> Minimum:
     """Return the groups that minimise the penalty of their union less their amounts."""
     if not (isinstance(unions, _Unions) and isinstance(unions.h, IndexedConcave) and len(unions)):
         return minimise(unions, amounts)
     # A concave curve is the least of its tangents, and each tangent's best set is a level set.
     start, nodes = unions.groups.indptr.astype(np.int64), unions.groups.indices.astype(np.int64)
-    level = _pour(start, nodes, unions.h.weights.copy(), amounts)
+    level = _water_fill(start, nodes, unions.h.weights.copy(), amounts)
     order = np.argsort(-np.minimum.reduceat(level[nodes], start[:-1]), kind="stable")
     values = np.append(0.0, np.cumsum(unions.marginals(order) - amounts[order]))
     chosen, least = np.zeros(len(unions), dtype=np.bool_), float(values.min())
@@ -39,7 +39,7 @@ def most_overdrawn(unions: Indexed, amounts: Floats) -> Minimum:
 
 
 @kernel
-def _pour(start: Ints, nodes: Ints, weight: Floats, amounts: Floats) -> Floats:
+def _water_fill(start: Ints, nodes: Ints, weight: Floats, amounts: Floats) -> Floats:
     """Pour each group's amount on its lowest nodes, and return their amounts per unit of weight."""
     level = np.full(len(weight), 0.0)
     for group in range(len(amounts)):

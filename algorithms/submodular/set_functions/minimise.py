@@ -1,6 +1,6 @@
 """The least of h(S) − w(S), and of h(S) / w(S).
 
-Neither looks at the clock. They are plain Python, so `core.watchdog` can stop them.
+Each call is a `checkpoint`, so a loop of them keeps its time limit.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from stochnet.algorithms.submodular.set_functions.min_norm import min_norm_point
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import build_graph
 from stochnet.core.graphs.flows import augment
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.submodular.set_functions import (
     Indexed,
     IndexedAdditive,
@@ -41,6 +42,7 @@ def minimise(h: Indexed, weights: Floats) -> Minimum:
     Additive and concave functions take a sort, coverage a minimum cut, and any other the
     minimum-norm point.
     """
+    checkpoint()
     members, bound = np.zeros(len(h), dtype=np.bool_), np.inf
     useful = np.flatnonzero(weights > 0)  # h is monotone, so the others can only add
     if not len(useful):
@@ -66,6 +68,7 @@ def least_ratio(h: Indexed, weights: Floats, paid: Floats | None = None) -> Rati
     move along `weights` until a set is tight. It is infinite if nothing has weight. Newton's
     method (Dinkelbach) takes few calls of `minimise`.
     """
+    checkpoint()
     members = weights > 0
     if not members.any():
         return Ratio(members, np.inf)

@@ -3,11 +3,12 @@ import numpy as np
 import pytest
 
 import stochnet as sn
+from stochnet.algorithms.engine.rounding import Rounding
 from stochnet.algorithms.submodular.cover import annealing, published
-from stochnet.algorithms.submodular.cover.branching import branch
+from stochnet.algorithms.submodular.cover.branching import SetBranching
 from stochnet.algorithms.submodular.cover.lagrangian import Lagrangian
 from stochnet.algorithms.submodular.cover.moves import Moves
-from stochnet.algorithms.submodular.cover.weighting import search
+from stochnet.algorithms.submodular.cover.row_weighting import search
 from stochnet.algorithms.submodular.set_functions import minimise
 from stochnet.core.run import Run
 from support.reference import data_file
@@ -32,19 +33,19 @@ def test_every_method_against_enumeration(seed, graph):
 
 
 @pytest.mark.parametrize("seed", range(9))
-def test_prices_and_penalties_against_enumeration(seed):
+def test_minima_and_reduced_costs_against_enumeration(seed):
     problem, optimum = random_cover(seed, graph=True)
     _, dual = published.primal_dual_cover(problem)
-    prices = dual * np.random.default_rng(seed).integers(0, 4, len(dual))
+    multipliers = dual * np.random.default_rng(seed).integers(0, 4, len(dual))
     lagrangian = Lagrangian(problem)
-    response, slack = lagrangian.respond(prices), 1e-8 * optimum
+    minima, slack = lagrangian.solve(multipliers).extra, 1e-8 * optimum
     for i, (h, members) in enumerate(zip(problem.functions, problem.members, strict=True)):
         assert minimise(h, dual[members]).value >= -slack
         subsets = masks(len(h))
-        values = np.array([h.value(s) for s in subsets]) - subsets @ prices[members]
+        values = np.array([h.value(s) for s in subsets]) - subsets @ multipliers[members]
         rises = [values[holds].min() - values.min() for holds in subsets.T]
-        assert response.least[i] == pytest.approx(values.min(), abs=slack)
-        assert lagrangian.penalties(response, i) == pytest.approx(rises, abs=slack)
+        assert minima.least[i] == pytest.approx(values.min(), abs=slack)
+        assert lagrangian.reduced_costs(minima, i) == pytest.approx(rises, abs=slack)
 
 
 def test_the_greedy_factor_is_nearly_met():
@@ -86,7 +87,8 @@ def test_branching_from_a_poor_plan_against_enumeration(seed):
     problem = sn.SubmodularSetCover(sets, dict(enumerate(costs.tolist())))
     run, subsets = Run(problem), masks(12)
     run.offer(sn.solve(problem, "cheapest-alone").plan)
-    branch(problem, run, np.arange(12), np.zeros(len(problem.elements)), is_whole=is_whole)
+    multipliers = np.zeros(len(problem.elements))
+    SetBranching(problem, run, np.arange(12), multipliers, Rounding.of(costs)).search()
     optimum = (subsets @ costs)[((subsets @ holds) == holds.any(axis=0)).all(axis=1)].min()
     assert run.proved and run.value == pytest.approx(optimum, rel=1e-9, abs=0)
 
@@ -97,7 +99,7 @@ def test_filling_a_set_gains_where_no_single_move_does():
     moves = Moves(problem, run := Run(problem), np.array([0, 1]))
     moves.descend()
     assert run.value == 4
-    moves.shake()
+    moves.close_and_open()
     assert run.value == 3
 
 

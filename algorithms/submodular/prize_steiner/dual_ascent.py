@@ -1,8 +1,8 @@
-"""Dual ascent for additive prizes, by way of a directed Steiner problem.
+"""Wong's dual ascent (1984) for additive prizes, by way of a directed Steiner problem.
 
 Each optional prize gets a terminal of its own, which is reached from its node for nothing, or
-from a hub at the price of the prize. The hub is the root, if there is one. Otherwise a source
-enters the graph at any prize for a toll so high that it does so once, and the hub is reached from
+from a hub at the cost of the prize. The hub is the root, if there is one. Otherwise a source enters
+the graph at any prize, at a cost `big_m` so high that it does so once, and the hub is reached from
 the prizes for nothing.
 """
 
@@ -19,15 +19,15 @@ from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.run import Run
 
 
-class Ascent:
+class DualAscent:
     """A `bound` on the trees that hold the `forced` nodes, and what its reduced costs show.
 
-    `root` is a forced node, or −1 if there is none. The bound is valid for any `toll`, and is
+    `root` is a forced node, or −1 if there is none. The bound is valid for any `big_m`, and is
     strong for one that is at least the optimum.
     """
 
     def __init__(
-        self, prizes: Prizes, forced: Mask, root: int, toll: float, run: Run | None = None
+        self, prizes: Prizes, forced: Mask, root: int, big_m: float, run: Run | None = None
     ) -> None:
         self._prizes, self._forced, self._root = prizes, forced, root
         self._optional = optional = np.flatnonzero((prizes.prize > 0) & ~forced)
@@ -39,13 +39,13 @@ class Ascent:
             (optional, own, 0.0),
         ]
         if root < 0:
-            one_way += [(self._source, optional, toll), (optional, hub, 0.0)]
+            one_way += [(self._source, optional, big_m), (optional, hub, 0.0)]
         ends, costs = (
             np.empty((len(one_way), k, 2), np.int64),
             np.full((len(one_way), k, 2), np.inf),
         )
-        for i, (tail, head, price) in enumerate(one_way):
-            ends[i, :, 0], ends[i, :, 1], costs[i, :, 0] = tail, head, price
+        for i, (tail, head, amount) in enumerate(one_way):
+            ends[i, :, 0], ends[i, :, 1], costs[i, :, 0] = tail, head, amount
         edges = prizes.graph.head.reshape(-1, 2)[:, ::-1]
         self._graph = build_graph(n + k + 2, np.concatenate((edges, ends.reshape(-1, 2))))
         # A hub that is a terminal ends the turn of each moat that reaches it.
@@ -54,11 +54,11 @@ class Ascent:
         bound, self._reduced = dual_ascent(
             self._graph, arc_cost, self._source, self._terminals, run
         )
-        if root < 0:  # an ascent that was cut short has yet to charge the toll
-            self._tolls = 2 * (len(edges) + np.arange(2 * k, 3 * k))
-            unpaid = self._reduced[self._tolls].min()
-            self._reduced[self._tolls] -= unpaid
-            bound += unpaid - toll
+        if root < 0:  # an ascent that was cut short has yet to charge big_m
+            self._entries = 2 * (len(edges) + np.arange(2 * k, 3 * k))
+            unpaid = self._reduced[self._entries].min()
+            self._reduced[self._entries] -= unpaid
+            bound += unpaid - big_m
         self.bound = bound
         self.tight: Mask = self._reduced[: 2 * len(edges)] <= 0
 
@@ -69,14 +69,14 @@ class Ascent:
         arc_cost = np.full(len(graph.head), np.inf)
         arc_cost[:m] = np.where(self.tight, per_arc(cost), np.inf)
         if self._root < 0:
-            arc_cost[self._tolls] = np.where(self._reduced[self._tolls] > 0, np.inf, cost.sum())
+            arc_cost[self._entries] = np.where(self._reduced[self._entries] > 0, np.inf, cost.sum())
         start = graph.node_mask([self._source])
         wanted = np.isfinite(shortest_paths(graph, arc_cost, start)[0])
         wanted[:n] &= self._forced | (prize > 0)
         tree = grow_tree(graph, arc_cost, self._source, wanted, np.inf)[0]
         return (start | graph.touched(tree))[:n]
 
-    def survivors(self, room: float) -> tuple[Mask, Mask, Mask]:
+    def reduced_cost_fixing(self, room: float) -> tuple[Mask, Mask, Mask]:
         """Return the nodes and edges that a tree within `room` of the bound may use, and the nodes
         that it must."""
         graph = self._prizes.graph

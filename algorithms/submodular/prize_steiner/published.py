@@ -7,7 +7,6 @@ from stochnet.algorithms.submodular.prize_steiner.moats import grow_moats
 from stochnet.algorithms.submodular.prize_steiner.tight_sets import grow_until_tight
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner, PrizeSteinerPlan
 
 
@@ -16,8 +15,9 @@ from stochnet.problems.submodular.prize_steiner import PrizeCollectingSteiner, P
 def goemans_williamson(problem: PrizeCollectingSteiner, run: Run) -> None:
     """Moat growing and pruning: within 2 of its dual bound for additive prizes, and else within 3.
 
-    A tight set of a submodular penalty can be partly in the tree. Its moats then pay twice for
-    edges, and once more for the penalty of the rest.
+    This is the algorithm of Goemans and Williamson (1995). A tight set of a submodular penalty
+    can be partly in the tree. Its moats then pay twice for edges, and once more for the penalty of
+    the rest.
     """
     if problem.is_additive:
         _additive(problem, run)
@@ -60,19 +60,18 @@ def _submodular(problem: PrizeCollectingSteiner, run: Run, *, iterate: bool) -> 
     roots = problem.prize_numbers.tolist() if problem.root is None else [problem.root_number]
     passed = problem.prize == 0
     best, bound = math.inf if roots else run.offer(PrizeSteinerPlan(())), math.inf
-    with watchdog(run):
-        for root in roots:
-            if (sunk := h.value(passed)) >= best:
-                break
-            moats, stopped = grow_until_tight(graph, cost, h, root, passed)
+    for root in roots:
+        if (sunk := h.value(passed)) >= best:
+            break
+        moats, stopped = grow_until_tight(graph, cost, h, root, passed)
+        best = min(best, run.offer(problem.plan(moats.tree)))
+        bound = min(bound, own := sunk + moats.dual)
+        if problem.root is not None:
+            run.prove(min(bound, best))
+        paid = passed
+        while iterate and own < best and (stopped != paid).any():
+            paid = stopped
+            moats, stopped = grow_until_tight(graph, cost, h, root, paid)
             best = min(best, run.offer(problem.plan(moats.tree)))
-            bound = min(bound, own := sunk + moats.dual)
-            if problem.root is not None:
-                run.prove(min(bound, best))
-            paid = passed
-            while iterate and own < best and (stopped != paid).any():
-                paid = stopped
-                moats, stopped = grow_until_tight(graph, cost, h, root, paid)
-                best = min(best, run.offer(problem.plan(moats.tree)))
-            passed[root] = True
+        passed[root] = True
     run.prove(min(bound, best))

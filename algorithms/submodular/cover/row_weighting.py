@@ -1,7 +1,8 @@
-"""Local search for ordinary set cover, in which elements that stay bare grow heavier.
+"""Row weighting local search for ordinary set cover (Gao, Yao, Weise and Li, 2015).
 
-It keeps a partial cover that is cheaper than the best one. Each step adds a column for a random
-bare element, and drops the columns that lose the least weight per unit of cost.
+It keeps a partial cover that is cheaper than the incumbent. Each step adds a column for a random
+uncovered element, and drops the columns that lose the least weight per unit of cost. Elements
+that stay uncovered grow heavier.
 """
 
 from typing import NamedTuple
@@ -30,10 +31,10 @@ class _State(NamedTuple):
     moved: Ints
     """When each column was last added or dropped."""
     listed: Ints
-    """The chosen columns; and from where the elements begin, the bare ones."""
+    """The chosen columns; and from where the elements begin, the uncovered ones."""
     place: Ints
     totals: Ints
-    """The chosen columns, the bare elements, and the steps taken."""
+    """The chosen columns, the uncovered elements, and the steps taken."""
 
 
 def search(columns: sparse.csr_array, cost: Floats, first: Mask, run: Run, patience: int) -> Mask:

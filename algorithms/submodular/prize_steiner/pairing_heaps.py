@@ -1,5 +1,6 @@
 """Pairing heaps that meld, and shift all their keys, in constant time. For use inside kernels.
 
+The binary heap of `core.graphs` can do neither, and moat growth does both at each merge.
 A heap is known by its top item, and is −1 when empty. An item's true key is its own `key` plus
 the `shift` of every item above it.
 """
@@ -36,7 +37,7 @@ def meld(heaps: Heaps, top: int, other: int) -> int:
 
 
 @subroutine
-def without_top(heaps: Heaps, top: int) -> int:
+def delete_min(heaps: Heaps, top: int) -> int:
     """Return the heap of the other items, and leave `top` as a heap of its own."""
     key, shift, child, after, _ = heaps
     item = child[top]
@@ -59,7 +60,7 @@ def without_top(heaps: Heaps, top: int) -> int:
 
 
 @subroutine
-def lower(heaps: Heaps, top: int, item: int, old_key: float, new_key: float) -> int:
+def decrease_key(heaps: Heaps, top: int, item: int, old_key: float, new_key: float) -> int:
     """Lower the true key of `item`, and return the heap's new top."""
     key, shift, child, after, before = heaps
     if item == top:
