@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from stochnet.algorithms.engine.stages import Stages, Steps
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InfeasibleError, TooLargeError, UnsuitedError
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
 from stochnet.models.formulation import MOST_VARIABLES
 from stochnet.models.methods import mip, solve_with_fixed
 from stochnet.models.preplanning.flow import capacity_for, cheapest_flows, model_size
@@ -29,29 +29,50 @@ _WORTH_A_ROUND = 0.005
 
 @method(PreplanFlow, "auto")
 def auto(problem: PreplanFlow, run: Run) -> None:
-    """A plan from one scenario at a time; then the model, which is exact, if it fits."""
+    """A plan from one scenario at a time; then the model, which is exact, if it fits.
+
+    The plan is from block coordinate descent, and the first bound from Jensen's inequality.
+    """
     if (loads := len(problem.probabilities) * len(problem.arcs)) > MOST_LOADS:
         raise TooLargeError(
             f"scenarios × arcs is {loads:,}, and the limit is {MOST_LOADS:,}; "
             "no method takes more, so use a sample of the scenarios"
         )
-    size = model_size(problem)
     if (alone := len(problem.arcs) * (len(problem.supplies) + 2)) > MOST_VARIABLES:
         raise TooLargeError(
             f"one scenario's model would have {alone:,} variables, and the limit is "
             f"{MOST_VARIABLES:,}; no method takes more, so merge commodities or leave out arcs"
         )
-    if size > _QUICK_MODEL and len(problem.probabilities) > 1:
+    _Stages(problem, run).solve()
+
+
+class _Stages(Stages[PreplanFlow]):
+    rounds_without_limit = 1
+
+    def construct(self) -> Steps:
+        problem, run, size = self.problem, self.run, model_size(self.problem)
+        if size <= _QUICK_MODEL or len(problem.probabilities) == 1:
+            return
         now = _start(problem, run)
-        least_gain = _WORTH_A_ROUND if size <= MOST_VARIABLES else 1e-6
-        while size > _SLOW_MODEL and not run.finished:
-            before, now = run.value or 0.0, _reroute(problem, run, now)
-            if (run.value or 0.0) >= before * (1 - least_gain):
-                break
-    if size > MOST_VARIABLES and run.plan is not None:
-        run.note("the model is too large, so the bound is that of the mean demand")
-    elif not run.finished:
-        mip(problem, run, warm_start=run.plan if problem.integer else None)
+        if not self.is_ready():
+            run.note("the model is too large, so the bound is that of the mean demand")
+        least_gain, before = _WORTH_A_ROUND if self.is_ready() else 1e-6, math.inf
+        while size > _SLOW_MODEL and (value := run.value or 0.0) < before * (1 - least_gain):
+            yield
+            before, now = value, _reroute(problem, run, now)
+
+    def improve(self) -> None:
+        """Reroute twice from a perturbation of the best first stage."""
+        if self.round and self.run.plan is not None:
+            now = self.problem.network.amounts(self.run.plan.first_stage, "first_stage")
+            now = np.minimum(now * self.run.rng.uniform(0.5, 1.5, len(now)), self.problem.capacity)
+            _reroute(self.problem, self.run, _reroute(self.problem, self.run, now))
+
+    def is_ready(self) -> bool:
+        return model_size(self.problem) <= MOST_VARIABLES
+
+    def finish(self) -> None:
+        mip(self.problem, self.run, warm_start=self.run.plan if self.problem.integer else None)
 
 
 def _start(problem: PreplanFlow, run: Run) -> Floats:
@@ -60,8 +81,8 @@ def _start(problem: PreplanFlow, run: Run) -> Floats:
     if not problem.network.lower.any():
         with suppress(InfeasibleError):  # the peaks need not fit together
             flows, _ = cheapest_flows(problem, run, peak)
-            shares = problem.demands / np.where(peak > 0, peak, 1.0)
-            now = _buy_for(problem, run, (flows * share[:, None] for share in shares))
+            fractions = problem.demands / np.where(peak > 0, peak, 1.0)
+            now = _buy_for(problem, run, (flows * row[:, None] for row in fractions))
     if now is None:
         now = _reroute(problem, run, None)
     total = problem.probabilities.sum()
@@ -81,17 +102,15 @@ def _buy_for(problem: PreplanFlow, run: Run, routings: Iterable[Floats]) -> Floa
     """Offer the best plan with these flows: a unit is bought now if it would cost more later."""
     labelled, rows, flows = problem.network.labelled, [], []
     for routing in routings:
-        if run.expired:
-            raise OutOfTime
+        run.check()
         rows.append(np.minimum(capacity_for(problem, routing.sum(axis=0)), problem.capacity))
         flows.append(tuple(map(labelled, routing)))
-    with watchdog(run):
-        needs = np.array(rows)
-        order = np.argsort(-needs, axis=0)
-        chances = problem.probabilities[order].cumsum(axis=0)
-        pays = chances * problem.recourse_costs > problem.network.cost
-        now: Floats = (np.take_along_axis(needs, order, 0) * pays).max(axis=0)
-        run.offer(PreplanFlowPlan(labelled(now), tuple(map(labelled, needs - now)), tuple(flows)))
+    needs = np.array(rows)
+    order = np.argsort(-needs, axis=0)
+    chances = problem.probabilities[order].cumsum(axis=0)
+    pays = chances * problem.recourse_costs > problem.network.cost
+    now: Floats = (np.take_along_axis(needs, order, 0) * pays).max(axis=0)
+    run.offer(PreplanFlowPlan(labelled(now), tuple(map(labelled, needs - now)), tuple(flows)))
     return now
 
 

@@ -4,7 +4,6 @@ import math
 
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.preplanning.bin_packing import BinPackingPlan, PreplanBinPacking
 
 _SAMPLES = 200
@@ -20,8 +19,7 @@ def recourse_only(problem: PreplanBinPacking, run: Run) -> BinPackingPlan:
 def expected_volume(problem: PreplanBinPacking, run: Run) -> BinPackingPlan:
     """Buy as many bins as the items fill on average, rounded up."""
     if problem.listed is None:
-        with watchdog(run):
-            volume = sum(rows.sum(dtype=float) for rows in problem.batches(run.rng, _SAMPLES))
+        volume = sum(rows.sum(dtype=float) for rows in problem.batches(run.rng, _SAMPLES))
         volume /= _SAMPLES
     else:
         volume = problem.listed[0] @ problem.listed[1].sum(axis=1)

@@ -1,5 +1,5 @@
 """Algorithms for bin packing with preplanning."""
 
-from stochnet.algorithms.preplanning.bin_packing import search, threshold
+from stochnet.algorithms.preplanning.bin_packing import auto, published
 
-__all__ = ["search", "threshold"]
+__all__ = ["auto", "published"]

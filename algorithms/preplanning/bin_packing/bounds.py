@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stochnet.algorithms.preplanning.bin_packing.threshold import best_purchase
+from stochnet.algorithms.preplanning.bin_packing.published import best_purchase
 from stochnet.core.arrays import Ints
 from stochnet.problems.preplanning.bin_packing.items import IndependentItems
 

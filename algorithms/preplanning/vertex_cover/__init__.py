@@ -1,5 +1,5 @@
 """Algorithms for vertex cover with preplanning."""
 
-from stochnet.algorithms.preplanning.vertex_cover import independent, k_matching, listed, recourse
+from stochnet.algorithms.preplanning.vertex_cover import independent, listed, published, recourse
 
-__all__ = ["independent", "k_matching", "listed", "recourse"]
+__all__ = ["independent", "listed", "published", "recourse"]

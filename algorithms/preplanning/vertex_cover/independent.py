@@ -1,23 +1,24 @@
-"""Sampling, rounding and `auto` for independent edges."""
+"""Sample average approximation and `auto` for independent edges."""
 
 from typing import Any
 
 import numpy as np
 
-from stochnet.algorithms.engine.sample_average import Sampler, best_of, sample_average
+from stochnet.algorithms.engine.sample_average import (
+    SampledStages,
+    Sampler,
+    best_of,
+    sample_average,
+)
 from stochnet.algorithms.preplanning.vertex_cover import listed
 from stochnet.algorithms.preplanning.vertex_cover.bounds import dual_bound
-from stochnet.algorithms.preplanning.vertex_cover.k_matching import recourse_factor
-from stochnet.algorithms.preplanning.vertex_cover.search import annealed, polished
-from stochnet.algorithms.preplanning.vertex_cover.subsets import all_pieces, subset_dp
+from stochnet.algorithms.preplanning.vertex_cover.local_search import annealed, improved
+from stochnet.algorithms.preplanning.vertex_cover.subset_dp import all_pieces, subset_dp
 from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
-from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
 from stochnet.core.sampling import Independent, merged
-from stochnet.core.watchdog import watchdog
-from stochnet.models.formulation import array_of
-from stochnet.models.methods import solve_relaxation
+from stochnet.core.stopping import OutOfTime
 from stochnet.problems import checks
 from stochnet.problems.preplanning.vertex_cover import (
     IndependentCover,
@@ -64,48 +65,44 @@ def saa(
     sample_average(problem, run, sampler, samples, replications, confidence, executor=executor)
 
 
-@method(IndependentCover, "lp-rounding")
-def lp_rounding(
-    problem: IndependentCover, run: Run, relaxation: Relaxation | None = None
-) -> IndependentCoverPlan:
-    """Buy now what the LP over all outcomes buys a quarter of (Minkoff, §3.5.1)."""
-    relaxation = relaxation or solve_relaxation(problem, run)
-    now = array_of(relaxation["first_stage"], len(problem.nodes)) >= listed.QUARTER
-    run.guarantee = listed.FACTOR * recourse_factor(problem, run, now)
-    return problem.plan(now)
-
-
 @method(IndependentCover, "auto")
 def auto(problem: IndependentCover, run: Run) -> None:
-    """The exact program if the pieces are small; otherwise annealing, local search and sampling."""
-    nothing = problem.plan(np.zeros(len(problem.nodes), np.bool_))
-    started = run.elapsed
-    run.offer(nothing)
-    reserve = 2 * (run.elapsed - started)
-    with watchdog(run):
+    """The exact program if the pieces are small; otherwise annealing, local search and sampling.
+
+    These are simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) and sample average
+    approximation (Kleywegt, Shapiro and Homem-de-Mello, 2002).
+    """
+    _Stages(problem, run).solve()
+
+
+class _Stages(SampledStages[IndependentCover]):
+    def construct(self) -> None:
+        problem, run, started = self.problem, self.run, self.run.elapsed
+        run.offer(IndependentCoverPlan(()))
+        self._reserve = 2 * (run.elapsed - started)
         run.prove(dual_bound(problem))
-        largest = max(map(len, all_pieces(problem)), default=0)
-    if largest <= MOST_LISTED_EDGES:
-        run.offer(subset_dp(problem, run))
-        return
+        if max(map(len, all_pieces(problem)), default=0) <= MOST_LISTED_EDGES:
+            run.offer(subset_dp(problem, run))
+            self.is_settled = True
 
-    def part(share: float) -> Run:
-        return run.subrun(problem, share * max(0.0, run.remaining - reserve))
+    def improve(self) -> None:
+        problem, run = self.problem, self.run
+        plan = run.plan
+        try:
+            plans = [plan := problem.plan(now) for now in annealed(problem, self._part(0.4))]
+            plan = self._best([*plans, run.plan])
+            now = improved(problem, self._part(0.4), problem.bought(plan))
+            plan = self._best([plan, problem.plan(now)])
+        except OutOfTime:
+            pass
+        except KeyboardInterrupt:
+            run.interrupt()
+        is_small = len(problem.nodes) <= _MOST_NODES_FOR_MIP
+        sampler = Sampler(_draw, listed.auto if is_small else listed.round_and_improve, _lift)
+        self.challenge(plan, sampler, min(100, int(_SAMPLE_SIZE / _scenario_size(problem))))
 
-    def best(plans: list[Any]) -> Any:
-        return best_of(problem, part(0.7), plans, int(run.rng.integers(2**63)))
+    def _part(self, share: float) -> Run:
+        return self.run.subrun(self.problem, share * max(0.0, self.run.remaining - self._reserve))
 
-    plan = nothing
-    try:
-        plans = [plan := problem.plan(now) for now in annealed(problem, part(0.4))]
-        plan = best([*plans, nothing])
-        plan = best([plan, problem.plan(polished(problem, part(0.4), problem.bought(plan)))])
-    except KeyboardInterrupt:
-        run.interrupt()
-    samples = min(100, int(_SAMPLE_SIZE / _scenario_size(problem)))
-    if samples < 2 or run.expired:
-        if plan.first_stage:
-            run.offer(plan)
-        return
-    solve = listed.auto if len(problem.nodes) <= _MOST_NODES_FOR_MIP else listed.round_and_improve
-    sample_average(problem, run, Sampler(_draw, solve, _lift), samples=samples, rivals=[plan])
+    def _best(self, plans: list[Any]) -> Any:
+        return best_of(self.problem, self._part(0.7), plans, int(self.run.rng.integers(2**63)))

@@ -11,8 +11,6 @@ from stochnet.core.errors import TooLargeError
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
-from stochnet.models.methods import mip
 from stochnet.problems import checks
 from stochnet.problems.preplanning.vertex_cover import IndependentCover, PreplanVertexCover
 from stochnet.problems.preplanning.vertex_cover.covers import cover
@@ -38,13 +36,11 @@ def recourse(
 def least_cover(problem: PricedNodes, run: Run, ends: Ints) -> tuple[Mask, bool]:
     """Return the best cover found in time, and whether it is proved; the MIP runs if needed."""
     chosen, optimal = cover(ends, problem.cost)
-    if optimal:
-        return chosen, True
-    try:
-        with watchdog(run):
-            certain = PreplanVertexCover(problem.weights, [(1.0, problem.labelled(ends))], 2.0)
-    except OutOfTime:
-        return chosen, False
+    if optimal or run.expired:
+        return chosen, optimal
+    from stochnet.models.methods import mip
+
+    certain = PreplanVertexCover(problem.weights, [(1.0, problem.labelled(ends))], 2.0)
     own = run.subrun(certain)
     own.offer(certain.plan(chosen, np.zeros((1, len(chosen)), np.bool_)))
     try:

@@ -8,7 +8,7 @@ import pytest
 
 import stochnet as sn
 from stochnet.algorithms.preplanning.vertex_cover.bounds import dual_bound
-from stochnet.algorithms.preplanning.vertex_cover.k_matching import degree_threshold
+from stochnet.algorithms.preplanning.vertex_cover.published import degree_threshold
 from stochnet.problems.preplanning.vertex_cover.covers import cover
 from support.reference import data_file
 

@@ -20,7 +20,7 @@ def without_the_model(problem, monkeypatch):
     monkeypatch.setattr(preplan_flow, "MOST_VARIABLES", model_size(problem) - 1)
     for name in ("_QUICK_MODEL", "_SLOW_MODEL"):
         monkeypatch.setattr(preplan_flow, name, 0)
-    result = sn.solve(problem)
+    result = sn.solve(problem, time_limit=None)
     assert "too large" in result.notes[0]
     assert 0 < result.bound <= optimum * (1 + 1e-9) and optimum * (1 - 1e-9) <= result.value
     return result.value / optimum
@@ -51,7 +51,7 @@ def test_a_cover_without_the_model(monkeypatch):
     monkeypatch.setattr(formulation, "MOST_VARIABLES", 0)
     for seed in range(4):
         problem = sn.PreplanVertexCover(*(case := tiny.cover_case(seed, 5)))
-        result = sn.solve(problem)
+        result = sn.solve(problem, time_limit=None)
         assert matching_bound(problem) - 1e-9 <= tiny.cover_optimum(*case) <= result.value + 1e-9
         assert result.guarantee is None and "too large" in result.notes[0]
 

@@ -55,7 +55,11 @@ def sampled_threshold(
     if rule not in RULES:
         raise unknown_name("rule", rule, RULES)
     wanted = sample_size(problem.inflation, epsilon, delta)
-    bins, drawn = sampled_purchase(problem, run, rule, wanted)
+    tally = sampled_counts(problem, run, rule, wanted, np.zeros(1))
+    bins, drawn = (
+        best_purchase(np.arange(len(tally)), tally, problem.inflation)[0],
+        int(tally.sum()),
+    )
     run.details["samples"], run.randomized = drawn, True
     if drawn < wanted:
         run.note(f"no guarantee: there was time for {drawn:,} of the {wanted:,} samples")
@@ -67,11 +71,16 @@ def sampled_threshold(
     return BinPackingPlan(bins, rule)
 
 
-def sampled_purchase(
-    problem: PreplanBinPacking, run: Run, rule: str, wanted: int, most_cells: float = math.inf
-) -> tuple[int, int]:
-    """Return the best purchase on a sample, and its size. Time is left to value the plan."""
-    tally, started, cells = np.zeros(1), run.elapsed, 0
+def sampled_counts(
+    problem: PreplanBinPacking,
+    run: Run,
+    rule: str,
+    wanted: int,
+    tally: Floats,
+    most_cells: float = math.inf,
+) -> Floats:
+    """Add samples to `tally`, which counts outcomes by bins used. Leave time to value a plan."""
+    started, cells, earlier = run.elapsed, 0, tally.sum()
     try:
         for rows in problem.batches(run.rng, wanted):
             counts = bin_counts(rule, rows, problem.scale.room)
@@ -79,11 +88,11 @@ def sampled_purchase(
             tally = np.pad(tally, (0, len(found) - len(tally))) + found
             cells += rows.size
             spent = run.elapsed - started
-            to_value = spent * samples_to_value(rows.shape[1]) / tally.sum()
+            to_value = spent * samples_to_value(rows.shape[1]) / (tally.sum() - earlier)
             if cells > most_cells or run.remaining <= min(to_value, spent):
                 break
     except KeyboardInterrupt:
         if not tally.any():
             raise
         run.interrupt()
-    return best_purchase(np.arange(len(tally)), tally, problem.inflation)[0], int(tally.sum())
+    return tally

@@ -1,4 +1,4 @@
-"""The k-matching algorithm for independent edges (Minkoff, §3.5.2)."""
+"""LP rounding, and the k-matching algorithm for independent edges (Minkoff, §3.5)."""
 
 import math
 
@@ -7,12 +7,61 @@ import numpy as np
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import UnsuitedError
 from stochnet.core.registry import method
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
-from stochnet.problems.preplanning.vertex_cover import IndependentCover, IndependentCoverPlan
+from stochnet.problems.preplanning.vertex_cover import (
+    IndependentCover,
+    IndependentCoverPlan,
+    PreplanVertexCover,
+    PreplanVertexCoverPlan,
+)
 from stochnet.problems.preplanning.vertex_cover.covers import MOST_EXACT_NODES
 
+FACTOR = 4.0
+
+_QUARTER = 0.25 - 1e-6
 _WORTH_PLANNING = 3.0
 _TIGHT_FACTOR = 3.0
+
+
+@method(PreplanVertexCover, "lp-rounding")
+def lp_rounding(
+    problem: PreplanVertexCover, run: Run, relaxation: Relaxation | None = None
+) -> PreplanVertexCoverPlan:
+    """Buy whatever the LP buys a quarter of: at most 4 times the LP (Minkoff, §3.5.1).
+
+    An edge's four variables sum to 1 or more, so one of them is at least ¼. Linear time.
+    """
+    now, later = rounded(problem, run, relaxation)
+    run.guarantee = FACTOR
+    return problem.plan(now, later & ~now)
+
+
+def rounded(
+    problem: PreplanVertexCover, run: Run, relaxation: Relaxation | None = None
+) -> tuple[Mask, Mask]:
+    """Return what the LP buys a quarter of, now and in each scenario."""
+    from stochnet.models.formulation import array_of
+    from stochnet.models.methods import solve_relaxation
+
+    relaxation = relaxation or solve_relaxation(problem, run)
+    now = array_of(relaxation["first_stage"], len(problem.nodes))
+    later = array_of(relaxation["recourse"], problem.recourse_costs.shape)
+    return now >= _QUARTER, later >= _QUARTER
+
+
+@method(IndependentCover, "lp-rounding")
+def lp_rounding_over_all_outcomes(
+    problem: IndependentCover, run: Run, relaxation: Relaxation | None = None
+) -> IndependentCoverPlan:
+    """Buy now what the LP over all outcomes buys a quarter of (Minkoff, §3.5.1)."""
+    from stochnet.models.formulation import array_of
+    from stochnet.models.methods import solve_relaxation
+
+    relaxation = relaxation or solve_relaxation(problem, run)
+    now = array_of(relaxation["first_stage"], len(problem.nodes)) >= _QUARTER
+    run.guarantee = FACTOR * recourse_factor(problem, run, now)
+    return problem.plan(now)
 
 
 @method(IndependentCover, "k-matching")

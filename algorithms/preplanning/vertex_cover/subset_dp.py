@@ -6,7 +6,6 @@ from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.preplanning.vertex_cover import IndependentCover, IndependentCoverPlan
 from stochnet.problems.preplanning.vertex_cover.independent import MOST_LISTED_EDGES
 
@@ -17,7 +16,7 @@ def all_pieces(problem: IndependentCover) -> list[Ints]:
 
 @method(IndependentCover, "subset-dp")
 def subset_dp(problem: IndependentCover, run: Run) -> IndependentCoverPlan:
-    """The exact optimum, in time m·2^m for each connected piece of m edges."""
+    """Exact dynamic programming, in time m·2^m for each connected piece of m edges."""
     pieces = all_pieces(problem)
     if (most := max(map(len, pieces), default=0)) > MOST_LISTED_EDGES:
         raise TooLargeError(
@@ -26,8 +25,7 @@ def subset_dp(problem: IndependentCover, run: Run) -> IndependentCoverPlan:
         )
     now, total = np.zeros(len(problem.nodes), np.bool_), 0.0
     for edges in pieces:
-        if run.expired:
-            raise OutOfTime
+        run.check()
         nodes, cost = _solve_piece(problem, edges)
         now[nodes] = True
         total += cost
