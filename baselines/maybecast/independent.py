@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.independent.gathering import join_backbone
+from stochnet.algorithms.maybecast.independent.published import join_backbone
 from stochnet.algorithms.maybecast.independent.sites import sites_of
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.core.registry import method

@@ -18,16 +18,14 @@ from stochnet.models.maybecast.client_paths import (
     with_walks,
 )
 from stochnet.models.methods import formulation
-from stochnet.problems.maybecast.dependent import DependentMaybecast
-
-MOST_CLIENTS = 14
+from stochnet.problems.maybecast.dependent import MOST_MODEL_CLIENTS, DependentMaybecast
 
 
 def model_size(problem: DependentMaybecast) -> int:
     count = len(problem.client_nodes)
-    if count > MOST_CLIENTS:
+    if count > MOST_MODEL_CLIENTS:
         raise TooLargeError(
-            f"the model lists every set of clients, so it takes at most {MOST_CLIENTS}, "
+            f"the model lists every set of clients, so it takes at most {MOST_MODEL_CLIENTS}, "
             f"not {count:,}; the method auto takes any number"
         )
     return route_count(problem) + (len(problem.edges) << count)

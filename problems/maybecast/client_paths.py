@@ -13,6 +13,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, TooLargeError, listing
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
 from stochnet.problems.network_problem import NetworkProblem
@@ -117,6 +118,7 @@ class ClientPaths(NetworkProblem):
         edges, clients = [np.array(own_edges, np.int32)], [np.array(owners, np.int32)]
         walking = np.arange(len(at), dtype=np.int32)
         while (goes_on := at != self.root_number).any():
+            checkpoint()
             at, walking = at[goes_on], walking[goes_on]
             edges.append(next_edge[at].astype(np.int32))
             clients.append(walking)
@@ -189,6 +191,7 @@ class ClientPaths(NetworkProblem):
             if paths and len(paths) != len(at):
                 raise InputError(f"{len(paths)} are given for {len(at)} clients")
             for i, given in enumerate(paths):
+                checkpoint()
                 path = checks.items(given, f"path {i + 1}")
                 if not path or self.network.nodes.number(path[0]) != at[i]:
                     raise InputError(f"path {i + 1} must start at {self.client_nodes[i]!r}")

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 MOST_LEVELS = 100
+MOST_MODEL_CLIENTS = 14
+"""The model lists every set of clients."""
 _ENTRIES_AT_ONCE = 1 << 18
 
 

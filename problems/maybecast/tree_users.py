@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from stochnet.core.arrays import Floats
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.maybecast.client_paths import NumberedPlan
 
 
@@ -46,6 +47,7 @@ def united(
     for node, onward in zip(plan.order.tolist(), plan.next_node[plan.order].tolist(), strict=True):
         own = at.pop(node, None) or Union()
         if own.fresh:
+            checkpoint()
             own.share, own.fresh = price(own), []
         shares.append(own.share)
         if (other := at.get(onward)) is not None:

@@ -1,16 +1,16 @@
-"""Near-linear lower bounds, for any monotone subadditive edge share h.
+"""Near-linear lower bounds, for any monotone subadditive edge cost factor h.
 
-All the clients inside a set without the root must leave it, so the shares of the edges on its
+All the clients inside a set without the root must leave it, so the factors of the edges on its
 boundary sum to at least h(those clients). Any packing of such moats into the edge costs is a bound.
 """
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.client_paths.shortest import from_root
+from stochnet.algorithms.maybecast.client_paths.trees import from_root
 from stochnet.algorithms.steiner.tree.primal_dual import nearest_terminal_tree
 from stochnet.core.arrays import Floats
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.maybecast.client_paths import ClientPaths, client_sets
 
 _STEPS = 48
@@ -22,9 +22,9 @@ def prove_by_moats(problem: ClientPaths, run: Run) -> None:
     if not problem.client_nodes or not problem.edges:
         run.prove(0.0)
     elif not run.expired:
-        with watchdog(run):
-            run.prove(_rings(problem))
-            run.prove(_moats(problem))
+        run.prove(_rings(problem))
+        run.check()
+        run.prove(_moats(problem))
 
 
 def _rings(problem: ClientPaths) -> float:
@@ -45,6 +45,7 @@ def _moats(problem: ClientPaths) -> float:
     rank, count = np.cumsum(is_terminal) - 1, int(is_terminal.sum())
     times, bound = _steps(lengths / 2), 0.0
     for time, width in zip(times, np.diff(times, prepend=0.0), strict=True):
+        checkpoint()
         met = rank[pairs[lengths / 2 < time]]
         links = client_sets(met[:, 0], met[:, 1], (count, count))
         n_moats, moat = connected_components(links, directed=False)

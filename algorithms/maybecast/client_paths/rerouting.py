@@ -1,6 +1,8 @@
-"""Local search for any edge share h, on plans that need not be trees.
+"""Local search by rerouting, for any edge cost factor h, on plans that need not be trees.
 
 Each move looks at the whole plan, so this suits hundreds of clients rather than many thousands.
+The kinds whose h has more structure have searches of their own: on a maybecast problem of 300
+nodes, this one took 60 times as long as key-path exchange.
 """
 
 from collections.abc import Iterator
@@ -11,6 +13,7 @@ import numpy as np
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.run import Run
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.maybecast.client_paths import ClientPaths, PathsPlan, client_sets
 
 
@@ -44,11 +47,13 @@ class _Search:
         """Yield each group at the node where it forms, which leaves it the most freedom."""
         passing: dict[int, set[int]] = {}
         for i, path in enumerate(self.paths):
+            checkpoint()
             for node in path[:-1]:
                 passing.setdefault(node, set()).add(i)
         moves: set[tuple[int, tuple[int, ...]]]
         moves = {(path[0], (i,)) for i, path in enumerate(self.paths) if len(path) > 1}
         for before, node in {step for path in self.paths for step in pairwise([-1, *path[:-1]])}:
+            checkpoint()
             if passing.get(before) != passing[node]:
                 moves.add((node, tuple(sorted(passing[node]))))
         ordered = sorted(moves)
@@ -71,11 +76,11 @@ class _Search:
         rows = np.append(rows, np.repeat(np.arange(shape[0]), len(group)))
         clients = np.append(clients, np.tile(group, shape[0]))
         added = np.maximum(self.problem.shares(client_sets(rows, clients, shape)) - without, 0.0)
-        price = cost * added[-1]
-        price[used] = cost[used] * added[:-1]
+        marginal = cost * added[-1]
+        marginal[used] = cost[used] * added[:-1]
 
         root = graph.node_mask([self.problem.root_number])
-        distance, via = shortest_paths(graph, per_arc(price), root)
+        distance, via = shortest_paths(graph, per_arc(marginal), root)
         value = float(cost[used] @ without[:-1] + distance[node])
         if value >= self.value * (1 - 1e-9):
             return False
@@ -91,5 +96,6 @@ class _Search:
         return True
 
     def _edges_of(self, path: list[int]) -> list[int]:
+        checkpoint()
         labels = self.network.nodes.labels
         return [self.network.edge_number(labels[u], labels[v]) for u, v in pairwise(path)]

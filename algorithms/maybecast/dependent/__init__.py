@@ -1,5 +1,5 @@
 """Algorithms for dependent maybecast. Importing them registers their methods."""
 
-from stochnet.algorithms.maybecast.dependent import auto, sampling
+from stochnet.algorithms.maybecast.dependent import auto, published
 
-__all__ = ["auto", "sampling"]
+__all__ = ["auto", "published"]

@@ -7,7 +7,7 @@ uniform threshold. For each threshold the clients that are awake are independent
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.independent.ascent import ascent_bound
+from stochnet.algorithms.maybecast.independent.dual_ascent import ascent_bound
 from stochnet.core.arrays import Floats
 from stochnet.core.run import Run
 from stochnet.problems.maybecast.dependent import DependentMaybecast
@@ -18,8 +18,8 @@ _FEWEST, _MOST, _NODES_IN_ALL = 3, 16, 60_000
 _OVERLAP, _GROWTH = 4.0, 2.0
 
 
-def threshold_bound(problem: DependentMaybecast, run: Run) -> float:
-    """Return a bound, the weaker if `run` expires first."""
+def threshold_bound(problem: DependentMaybecast, run: Run, effort: int = 1) -> float:
+    """Return a bound, the weaker if `run` expires first. More `effort` gives a better one."""
     tree = problem.distribution
     reach = tree.chance.copy()
     for branch in range(1, len(reach)):
@@ -27,13 +27,13 @@ def threshold_bound(problem: DependentMaybecast, run: Run) -> float:
     awake, own = reach[tree.parent[tree.leaves]], tree.chance[tree.leaves]
     count = min(max(_NODES_IN_ALL // len(problem.network.nodes), _FEWEST), _MOST)
     bound, below = 0.0, 0.0
-    for threshold in _thresholds(awake, own, count):
+    for threshold in _thresholds(awake, own, effort * count):
         if run.expired:
             break
         chances = np.where(awake >= threshold, own, 0.0)
         clients = [(v, p) for v, p in zip(problem.client_nodes, chances.tolist(), strict=True) if p]
         independent = Maybecast(problem.network, problem.root, clients)
-        bound += (threshold - below) * ascent_bound(independent, run, _OVERLAP, _GROWTH)
+        bound += (threshold - below) * ascent_bound(independent, run, effort * _OVERLAP, _GROWTH)
         below = threshold
     return bound
 

@@ -5,6 +5,7 @@ Spelled out, the routes on a road network of n nodes have about n^1.5 arcs betwe
 
 import numpy as np
 
+from stochnet.algorithms.maybecast.client_paths.trees import reversed_arcs
 from stochnet.core.arrays import Ints
 from stochnet.core.compiled import kernel
 from stochnet.problems.maybecast.client_paths import PathsPlan
@@ -61,8 +62,7 @@ class Routes:
             for client, node in zip(walking.tolist(), graph.head[arc[steps]].tolist(), strict=True):
                 paths[client].append(node)
             steps = self.onward[steps]
-        via = np.where(up < 0, -1, up ^ 1)
-        return problem.plan(via, paths if any(path[1:] for path in paths) else ())
+        return problem.plan(reversed_arcs(up), paths if any(path[1:] for path in paths) else ())
 
 
 @kernel

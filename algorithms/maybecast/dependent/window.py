@@ -8,7 +8,7 @@ import numpy as np
 
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.graphs.arrays import Graph
+from stochnet.core.graphs.arrays import Graph, build_graph
 
 
 class Window(NamedTuple):
@@ -33,39 +33,10 @@ class Window(NamedTuple):
         """
         inside = _surroundings(self.graph, homes, size, via)
         inside[self.graph.head.reshape(-1, 2)[used]] = True
-        nodes = np.flatnonzero(inside)
-        start, arcs, head, kept = _induced(self.graph, nodes)
-        return Window(Graph(start, arcs, head), self.nodes[nodes], self.edges[kept]), kept
-
-
-@kernel
-def _induced(graph: Graph, nodes: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    """Return the arrays of the graph on the sorted `nodes`, and the edges that it keeps."""
-    start, arcs, head = graph
-    node_number, edge_number = (
-        np.full(len(start), -1, np.int64),
-        np.full(len(head) // 2, -1, np.int64),
-    )
-    for k in range(len(nodes)):
-        node_number[nodes[k]] = k
-    new_start, new_arcs = np.full(len(nodes) + 1, 0, np.int64), np.empty(len(arcs), np.int64)
-    count = 0
-    for k in range(len(nodes)):
-        for i in range(start[nodes[k]], start[nodes[k] + 1]):
-            if node_number[head[arcs[i]]] >= 0:
-                new_arcs[count], edge_number[arcs[i] >> 1] = arcs[i], 0
-                count += 1
-        new_start[k + 1] = count
-    kept, new_head, n_kept = np.empty(count // 2, np.int64), np.empty(count, np.int64), 0
-    for edge in range(len(edge_number)):
-        if edge_number[edge] == 0:
-            kept[n_kept], edge_number[edge] = edge, n_kept
-            n_kept += 1
-    for i in range(count):
-        arc = new_arcs[i]
-        new_arcs[i] = 2 * edge_number[arc >> 1] + (arc & 1)
-        new_head[new_arcs[i]] = node_number[head[arc]]
-    return new_start, new_arcs[:count], new_head, kept
+        at_head = inside[self.graph.head]
+        nodes, kept = np.flatnonzero(inside), np.flatnonzero(at_head[::2] & at_head[1::2])
+        ends = (np.cumsum(inside) - 1)[self.graph.head.reshape(-1, 2)[kept, ::-1]]
+        return Window(build_graph(len(nodes), ends), self.nodes[nodes], self.edges[kept]), kept
 
 
 @kernel

@@ -1,5 +1,5 @@
 """Algorithms for maybecast."""
 
-from stochnet.algorithms.maybecast.independent import auto, gathering, subsets
+from stochnet.algorithms.maybecast.independent import auto, published, subset_dp
 
-__all__ = ["auto", "gathering", "subsets"]
+__all__ = ["auto", "published", "subset_dp"]

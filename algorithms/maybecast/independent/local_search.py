@@ -1,4 +1,4 @@
-"""Local search on trees: a branch leaves its stem, and joins the rest where that adds least.
+"""Key-path exchange: a subtree is cut off, and joins the rest of the tree where that adds least.
 
 Putting load L on an edge that carries f adds cost · e^(−f) · (1 − e^(−L)). The last factor is the
 same on every edge, so lengths here are cost · e^(−f).
@@ -9,23 +9,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.independent.hubs import forget
+from stochnet.algorithms.maybecast.client_paths.trees import reversed_arcs
 from stochnet.algorithms.maybecast.independent.sites import node_loads
-from stochnet.core.arrays import Floats, Ints
+from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import (
+    Search,
+    clear,
+    label,
+    new_search,
+    next_distance,
+    pop_nearest,
+    relax,
+)
 from stochnet.core.run import Run
 from stochnet.problems.maybecast.independent import Maybecast
 
-_FULL = 10.0
+_SATURATED = 10.0
 """An edge with this load is as good as free, so no walk towards the root need go further."""
-_TURNS = 24
-"""A branch may leave from this many of its own nodes, turning the edges that lead there."""
-_SIGHT, _NOISY_SIGHT = 200, 30
-"""The most nodes that one move looks at."""
-_NODES_BETWEEN_CHECKS = 20_000_000
-"""The clock is read after so many moves as could walk past this many nodes."""
+_REVERSALS = 24
+"""A branch may leave from this many of its own nodes, reversing the edges that lead there."""
+_SCANS, _NOISY_SCANS = 200, 30
+"""The most nodes that one move's search scans."""
 
 
 class _Tree(NamedTuple):
@@ -36,10 +42,7 @@ class _Tree(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    distance: Floats
-    via: Ints
-    heap: Ints
-    seen: Ints
+    search: Search
     onward: Floats
     """The length from a tree node to the root, known where `stamp` names the current branch."""
     stamp: Ints
@@ -56,15 +59,12 @@ class TreeSearch:
         self._own_users = np.bincount(
             np.append(problem.client_numbers, problem.root_number), None, n
         )
-        self._up = np.where(via < 0, -1, via ^ 1)
-        arcs, seen, stamp, trail = np.zeros((4, n), np.int64)
-        self._scratch = _Scratch(
-            np.full(n, np.inf), arcs, new_heap(n), seen, np.zeros(n), stamp, trail
-        )
+        self._up = reversed_arcs(via)
+        self._scratch = _Scratch(new_search(n), np.zeros(n), *np.zeros((2, n), np.int64))
 
     @property
     def via(self) -> Ints:
-        return np.where(self._up < 0, -1, self._up ^ 1)
+        return reversed_arcs(self._up)
 
     def value(self) -> float:
         tree = self._tree()
@@ -80,13 +80,8 @@ class TreeSearch:
         tree = self._tree()
         self._scratch.stamp.fill(-1)
         nodes = np.flatnonzero(tree.users)
-        sight = min(_NOISY_SIGHT if noise else _SIGHT, self.graph.n_nodes)
-        batch, moves = max(_NODES_BETWEEN_CHECKS // self.graph.n_nodes, 1), 0
-        for at in range(0, len(nodes), batch):
-            if run.expired:
-                break
-            moves += _sweep(self.graph, cost, tree, nodes[at : at + batch], sight, self._scratch)
-        return moves
+        most_scans = min(_NOISY_SCANS if noise else _SCANS, self.graph.n_nodes)
+        return _sweep(self.graph, cost, tree, nodes, most_scans, self._scratch, run.stop)
 
     def descend(self, run: Run, sweeps: int = 6) -> None:
         for _ in range(sweeps):
@@ -120,12 +115,20 @@ def _accumulate(head: Ints, tree: _Tree) -> None:
 
 @kernel
 def _sweep(
-    graph: Graph, cost: Floats, tree: _Tree, nodes: Ints, sight: int, scratch: _Scratch
+    graph: Graph,
+    cost: Floats,
+    tree: _Tree,
+    nodes: Ints,
+    most_scans: int,
+    scratch: _Scratch,
+    stop: Mask,
 ) -> int:
     start, arcs, head = graph
     up, load, users = tree
     moves = 0
     for top in nodes:
+        if stop[0]:
+            break
         is_branch = users[top] > 0 and up[top] >= 0 and load[top] > 0
         for i in range(start[top], start[top + 1]):
             child = head[arcs[i]]
@@ -134,20 +137,20 @@ def _sweep(
         if not is_branch:
             continue
         scratch.stamp[top], scratch.onward[top] = top, np.inf
-        stem = head[up[top]]
-        now = cost[up[top] >> 1] + _onward(head, cost, tree, stem, top, load[top], scratch)
-        # The stem's nodes that serve only this branch are as free as any unused node.
-        fork = stem
+        above = head[up[top]]
+        now = cost[up[top] >> 1] + _onward(head, cost, tree, above, top, load[top], scratch)
+        # The key path's nodes that serve only this branch are as free as any unused node.
+        fork = above
         while up[fork] >= 0 and users[fork] == users[top]:
             users[fork], load[fork] = 0, 0.0
             fork = head[up[fork]]
-        last = _cheapest_exit(graph, cost, tree, top, now * (1 - 1e-7), sight, scratch)
+        last = _cheapest_exit(graph, cost, tree, top, now * (1 - 1e-7), most_scans, scratch)
         if last >= 0:
-            _move(head, tree, top, fork, last, scratch.via)
+            _move(head, tree, top, fork, last, scratch.search.via)
             moves += 1
-        while last < 0 and stem != fork:
-            users[stem], load[stem] = users[top], load[top]
-            stem = head[up[stem]]
+        while last < 0 and above != fork:
+            users[above], load[above] = users[top], load[top]
+            above = head[up[above]]
     return moves
 
 
@@ -159,7 +162,7 @@ def _onward(
     up, load, _ = tree
     onward, stamp, trail = scratch.onward, scratch.stamp, scratch.trail
     steps = 0
-    while stamp[node] != top and up[node] >= 0 and load[node] < load[top] + _FULL:
+    while stamp[node] != top and up[node] >= 0 and load[node] < load[top] + _SATURATED:
         trail[steps] = node
         steps += 1
         node = head[up[node]]
@@ -174,40 +177,43 @@ def _onward(
 
 @subroutine
 def _cheapest_exit(
-    graph: Graph, cost: Floats, tree: _Tree, top: int, best: float, sight: int, scratch: _Scratch
+    graph: Graph,
+    cost: Floats,
+    tree: _Tree,
+    top: int,
+    best: float,
+    most_scans: int,
+    scratch: _Scratch,
 ) -> int:
     """Return the last arc of a way from the branch to the rest that is below `best`, or −1."""
     start, arcs, head = graph
     up, load, users = tree
-    distance, via, heap, seen = scratch.distance, scratch.via, scratch.heap, scratch.seen
-    onward, stamp = scratch.onward, scratch.stamp
-    distance[top], via[top] = 0.0, -1
-    push(heap, distance, top)
-    last, count, turns = -1, 0, 0
-    while heap[-1] and distance[heap[0]] < best and count < sight:
-        node = seen[count] = pop(heap, distance)
+    search, onward, stamp, _ = scratch
+    distance, last, count, reversals = search.distance, -1, 0, 0
+    label(search, top)
+    while next_distance(search) < best and count < most_scans:
+        node = pop_nearest(search)
         count += 1
         for i in range(start[node], start[node + 1]):
             arc, other = arcs[i], head[arcs[i]]
             reach = distance[node] + cost[arc >> 1]
             if users[other] and up[other] == arc ^ 1 and other != top:
-                if turns == _TURNS:
+                if reversals == _REVERSALS:
                     continue
-                turns += 1
+                reversals += 1
                 change = math.expm1(load[other] - load[top]) - math.expm1(-load[other])
                 reach = distance[node] + cost[arc >> 1] * change / math.expm1(-load[top])
             elif users[other]:
                 if stamp[other] == top:
                     reach += onward[other]
-                elif reach < best and load[other] < load[top] + _FULL:
+                elif reach < best and load[other] < load[top] + _SATURATED:
                     reach += _onward(head, cost, tree, other, top, 0.0, scratch)
                 if reach < best:
                     best, last = reach, arc
                 continue
-            if reach < min(distance[other], best):
-                distance[other], via[other] = reach, arc
-                push(heap, distance, other)
-    forget(distance, heap, seen, count)
+            if reach < best:
+                relax(search, other, reach, arc)
+    clear(search)
     return last
 
 

@@ -1,5 +1,5 @@
 """Algorithms for information networks."""
 
-from stochnet.algorithms.maybecast.information_network import auto, embedding
+from stochnet.algorithms.maybecast.information_network import auto, published
 
-__all__ = ["auto", "embedding"]
+__all__ = ["auto", "published"]

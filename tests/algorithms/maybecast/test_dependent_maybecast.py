@@ -7,9 +7,9 @@ import pytest
 
 import stochnet as sn
 from stochnet.algorithms.maybecast.dependent.bounds import threshold_bound
+from stochnet.algorithms.maybecast.dependent.local_search import BranchSearch
+from stochnet.algorithms.maybecast.dependent.published import sampled_routes
 from stochnet.algorithms.maybecast.dependent.routes import Routes
-from stochnet.algorithms.maybecast.dependent.sampling import sampled_routes
-from stochnet.algorithms.maybecast.dependent.search import BranchSearch
 from stochnet.algorithms.steiner.sample_augment import GrowingTree, route
 from stochnet.core.run import Run
 from stochnet.instances.maybecast.dependent import regional_clients
@@ -95,7 +95,9 @@ def test_sampled_routes_share_their_ends_and_do_not_depend_on_the_pauses(monkeyp
     routes = sampled_routes(problem, Run(problem))
     spelled = numbered_routes(problem, routes)
     assert routes.size < sum(map(len, spelled)) / 3
-    monkeypatch.setattr("stochnet.algorithms.maybecast.dependent.sampling._NODES_BETWEEN_CHECKS", 0)
+    monkeypatch.setattr(
+        "stochnet.algorithms.maybecast.dependent.published._NODES_BETWEEN_CHECKS", 0
+    )
     assert numbered_routes(problem, sampled_routes(problem, Run(problem))) == spelled
 
 
@@ -103,6 +105,15 @@ def test_renumbering_keeps_plans_and_values(monkeypatch):
     monkeypatch.setattr("stochnet.algorithms.maybecast.dependent.auto._NODES_IN_CACHE", 0)
     case = dependent_case(0)
     assert sn.solve(sn.DependentMaybecast(*case)).value == pytest.approx(dependent_optimum(*case))
+
+
+@pytest.mark.parametrize("levels", [[], [3, 4]])
+def test_later_rounds_narrow_the_gap(levels, monkeypatch):
+    monkeypatch.setattr("stochnet.algorithms.maybecast.dependent.auto._NODES_STARTED", 1)
+    monkeypatch.setattr("stochnet.algorithms.maybecast.independent.auto._NODES_SEARCHED", 1)
+    problem = regional_clients(np.random.default_rng(0), 400, 200, levels)
+    first = sn.solve(problem, time_limit=None)
+    assert sn.solve(problem, gap=0.98 * first.gap).gap <= 0.98 * first.gap
 
 
 def test_no_clients_and_clients_out_of_reach():

@@ -5,12 +5,11 @@ import pytest
 import stochnet as sn
 from stochnet.algorithms.maybecast.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.maybecast.client_paths.rerouting import reroute
-from stochnet.algorithms.maybecast.client_paths.shortest import from_root
-from stochnet.algorithms.maybecast.independent import local_search
-from stochnet.algorithms.maybecast.independent.ascent import ascent_bound
-from stochnet.algorithms.maybecast.independent.gathering import factor
-from stochnet.algorithms.maybecast.independent.hubs import sparse_hubs
+from stochnet.algorithms.maybecast.client_paths.trees import from_root
+from stochnet.algorithms.maybecast.independent.dual_ascent import ascent_bound
 from stochnet.algorithms.maybecast.independent.local_search import TreeSearch
+from stochnet.algorithms.maybecast.independent.mettu_plaxton import sparse_hubs
+from stochnet.algorithms.maybecast.independent.published import factor
 from stochnet.core.run import Run
 from stochnet.instances.maybecast.independent import random_maybecast
 from stochnet.problems.maybecast.independent import Maybecast
@@ -60,14 +59,10 @@ def test_plans_and_bounds_enclose_the_optimum():
     assert np.mean(bounds) > 0.97
 
 
-def test_a_sweep_is_the_same_in_batches_and_stops_between_them(monkeypatch):
+def test_a_sweep_stops_at_the_limit():
     problem = tiny.grid(5, 0.5)
-    whole, batched, stopped = (TreeSearch(problem, from_root(problem)[1]) for _ in range(3))
-    moves = whole.sweep(Run(problem))
-    monkeypatch.setattr(local_search, "_NODES_BETWEEN_CHECKS", 1)
-    assert batched.sweep(Run(problem)) == moves > 0
-    assert batched.value() == whole.value()
-    assert stopped.sweep(Run(problem, time_limit=0)) == 0
+    search = TreeSearch(problem, from_root(problem)[1])
+    assert search.sweep(Run(problem, time_limit=0)) == 0 < search.sweep(Run(problem))
 
 
 def test_rerouting_joins_the_grids_paths():
@@ -94,16 +89,27 @@ def test_each_sparse_hub_gathers_enough(epsilon):
 def test_the_ascent_does_not_depend_on_its_pauses(monkeypatch):
     problem = random_maybecast(np.random.default_rng(0), 400, 60, 0.9)
     whole = ascent_bound(problem, Run(problem), 4.0, 2.0)
-    monkeypatch.setattr("stochnet.algorithms.maybecast.independent.ascent._ARCS_BETWEEN_CHECKS", 1)
+    monkeypatch.setattr(
+        "stochnet.algorithms.maybecast.independent.dual_ascent._ARCS_BETWEEN_CHECKS", 1
+    )
     assert ascent_bound(problem, Run(problem), 4.0, 2.0) == pytest.approx(whole)
 
 
 def test_auto_beyond_the_exact_methods(monkeypatch):
     monkeypatch.setattr("stochnet.algorithms.maybecast.independent.auto._NODES_SEARCHED", 1000)
     problem = random_maybecast(np.random.default_rng(0), 400, 60, 0.9)
-    result = sn.solve(problem)
+    result = sn.solve(problem, time_limit=None)
     assert result.gap < 0.1
     assert result.value < sn.solve(problem, "steiner-tree").value
+
+
+def test_later_rounds_improve_on_the_first_starts(monkeypatch):
+    monkeypatch.setattr("stochnet.algorithms.maybecast.independent.auto._NODES_SEARCHED", 1)
+    problem = random_maybecast(np.random.default_rng(0), 400, 120, 0.5)
+    first = sn.solve(problem, time_limit=None)
+    later = sn.solve(problem, gap=0.98 * first.gap)
+    assert later.gap <= 0.98 * first.gap
+    assert later.value <= first.value and later.bound >= first.bound
 
 
 def test_too_large_is_refused():

@@ -6,18 +6,17 @@ either joins two parts of the set there, or arrives by one edge that the whole s
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.client_paths.shortest import from_root
-from stochnet.algorithms.maybecast.independent.hubs import settle
+from stochnet.algorithms.maybecast.client_paths.trees import from_root
 from stochnet.algorithms.maybecast.independent.sites import sites_of
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.background import stoppable
 from stochnet.core.compiled import kernel
 from stochnet.core.errors import TooLargeError
 from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, push
+from stochnet.core.graphs.dijkstra import new_search, propagate
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.core.stopping import OutOfTime
 from stochnet.problems.maybecast.independent import Maybecast
 
 _MOST_STATES = 5e7
@@ -34,7 +33,10 @@ def subset_work(problem: Maybecast) -> float:
 
 @method(Maybecast, "subset-dp")
 def subset_dp(problem: Maybecast, run: Run) -> None:
-    """The exact optimum, in time exponential only in the number of clients."""
+    """The exact optimum, in time exponential only in the number of clients.
+
+    This is the send-and-split method of Erickson, Monma and Veinott (1987).
+    """
     graph, cost = problem.network.graph, problem.network.cost.copy()
     sites = sites_of(problem)
     if subset_work(problem) > MOST_WORK:
@@ -45,13 +47,14 @@ def subset_dp(problem: Maybecast, run: Run) -> None:
     load = np.zeros(1)
     for own in sites.load:
         load = np.concatenate([load, load + own])
-    share = -np.expm1(-load)
-    joined = np.full((len(share), graph.n_nodes), np.inf)
-    joined[1 << np.arange(len(sites.nodes)), sites.nodes] = 0.0
-    best = stoppable(run, lambda stop: _fill(graph, cost, share, joined, stop))
+    in_use = -np.expm1(-load)
+    best = np.full((len(in_use), graph.n_nodes), np.inf)
+    best[1 << np.arange(len(sites.nodes)), sites.nodes] = 0.0
+    if not _fill(graph, cost, in_use, best, run.stop):
+        raise OutOfTime
     optimum = float(best[-1, problem.root_number]) if len(sites.nodes) else 0.0
 
-    arcs = _unfold(graph, cost, share, best, sites.nodes, problem.root_number)
+    arcs = _unfold(graph, cost, in_use, best, sites.nodes, problem.root_number)
     used = np.zeros(graph.n_edges, dtype=np.bool_)
     used[[arc >> 1 for path in arcs.values() for arc in path]] = True
     _, via = from_root(problem, used)
@@ -63,13 +66,13 @@ def subset_dp(problem: Maybecast, run: Run) -> None:
 
 
 @kernel
-def _fill(graph: Graph, cost: Floats, share: Floats, best: Floats, stop: Mask) -> Floats:
-    """Complete ``best[set, node]``, which so far holds each client at its own node."""
+def _fill(graph: Graph, cost: Floats, in_use: Floats, best: Floats, stop: Mask) -> bool:
+    """Complete ``best[set, node]``, which holds each client at its own node; False if stopped."""
     n = best.shape[1]
-    heap, price = new_heap(n), np.full(len(cost), np.inf)
-    for whole in range(1, len(share)):
+    search, length = new_search(n), np.full(len(cost), np.inf)
+    for whole in range(1, len(in_use)):
         if stop[0]:
-            break
+            return False
         row, rest = best[whole], whole & (whole - 1)
         part = rest
         while part:
@@ -78,24 +81,20 @@ def _fill(graph: Graph, cost: Floats, share: Floats, best: Floats, stop: Mask) -
                 row[node] = min(row[node], one[node] + other[node])
             part = (part - 1) & rest
         for edge in range(len(cost)):
-            price[edge] = share[whole] * cost[edge]
-        for node in range(n):
-            if row[node] < np.inf:
-                push(heap, row, node)
-        while heap[-1]:
-            settle(graph, price, row, heap)
-    return best
+            length[edge] = in_use[whole] * cost[edge]
+        propagate(graph, length, search, row)
+    return True
 
 
 def _unfold(
-    graph: Graph, cost: Floats, share: Floats, best: Floats, homes: Ints, root: int
+    graph: Graph, cost: Floats, in_use: Floats, best: Floats, homes: Ints, root: int
 ) -> dict[int, list[int]]:
     """Return the arcs from each home to the root, in a plan that attains the table's optimum."""
     arcs: dict[int, list[int]] = {}
-    stack: list[tuple[int, int, list[int]]] = [(len(share) - 1, root, [])] if len(homes) else []
+    stack: list[tuple[int, int, list[int]]] = [(len(in_use) - 1, root, [])] if len(homes) else []
     while stack:
         whole, end, onward = stack.pop()
-        distance, via = shortest_paths(graph, per_arc(share[whole] * cost), graph.node_mask([end]))
+        distance, via = shortest_paths(graph, per_arc(in_use[whole] * cost), graph.node_mask([end]))
         parts = np.arange(1, whole)
         parts = parts[(parts & whole == parts) & (parts < whole ^ parts)]
         if len(parts):

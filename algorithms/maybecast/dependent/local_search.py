@@ -1,7 +1,7 @@
 """Local search that reroutes one branch of the distribution tree at a time.
 
 With the other routes fixed, a branch pays for an edge only when nobody else is using it. That
-leaves a smaller dependent maybecast problem, at prices of its own.
+leaves a smaller dependent maybecast problem, at marginal costs of its own.
 """
 
 from collections.abc import Iterable
@@ -9,8 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from stochnet.algorithms.maybecast.dependent.loads import Load, LoadMeter
+from stochnet.algorithms.maybecast.dependent.published import draw_routes
 from stochnet.algorithms.maybecast.dependent.routes import Routes
-from stochnet.algorithms.maybecast.dependent.sampling import draw_routes
 from stochnet.algorithms.maybecast.dependent.window import Window
 from stochnet.algorithms.steiner.sample_augment import GrowingTree, route
 from stochnet.core.arrays import Floats, Ints
@@ -23,7 +23,7 @@ _NEARLY_SURE = 1 - 1e-12
 """Keeps the logarithms finite, so that they can be taken out of a sum again."""
 _GAIN = 1 - 1e-12
 _MARGIN, _SMALLEST_WINDOW = 4, 300
-"""A branch is rerouted among this many times its clients' share of the nodes."""
+"""A branch is rerouted among this many times its clients' fraction of the nodes."""
 _WORK_PER_NODE, _LEAST_WORK = 1500, 20_000_000
 """A sweep ends after windows of this many nodes in all, which only very wide branches reach."""
 
@@ -50,7 +50,7 @@ class BranchSearch:
         self._improve_below(0, Window.whole(network.graph), network.cost, run, deepest)
 
     def _improve_below(
-        self, branch: int, window: Window, price: Floats, run: Run, deepest: int
+        self, branch: int, window: Window, lengths: Floats, run: Run, deepest: int
     ) -> None:
         problem, children = self._problem, self._tree.children[branch]
         if not children or not deepest:
@@ -58,7 +58,7 @@ class BranchSearch:
         graph, via = window.graph, None
         root = int(window.nodes.searchsorted(problem.root_number))
         loads = {child: self._load(child, window) for child in children}
-        prices = _Prices(GrowingTree(graph, price, root), price, loads.values())
+        marginal = _MarginalCosts(GrowingTree(graph, lengths, root), lengths, loads.values())
         for child in run.rng.permutation(children).tolist():
             if run.expired or self._work < 0:
                 break
@@ -66,32 +66,32 @@ class BranchSearch:
             if not len((load := loads.pop(child)).edges):
                 continue
             if problem.homes[child] >= 0:
-                prices.count(load, -1)
-                prices.count(self._reroute_client(child, load, window, prices.tree), 1)
+                marginal.count(load, -1)
+                marginal.count(self._reroute_client(child, load, window, marginal.tree), 1)
                 continue
             homes = problem.homes[child : self._tree.end[child]]
             homes = homes[homes >= 0]
-            share = len(homes) * len(problem.network.nodes) // len(problem.client_nodes)
-            size = max(_MARGIN * share, _SMALLEST_WINDOW)
+            portion = len(homes) * len(problem.network.nodes) // len(problem.client_nodes)
+            size = max(_MARGIN * portion, _SMALLEST_WINDOW)
             narrows = 1.5 * size < graph.n_nodes
             if narrows and via is None:
-                _, via = shortest_paths(graph, per_arc(prices.tree.cost), graph.node_mask([root]))
-            prices.count(load, -1)
-            part, own_price = window, prices.tree.cost
-            cost = (own_price[load.edges] * load.chances).sum()
+                _, via = shortest_paths(graph, per_arc(marginal.tree.cost), graph.node_mask([root]))
+            marginal.count(load, -1)
+            part, own_lengths = window, marginal.tree.cost
+            cost = (own_lengths[load.edges] * load.chances).sum()
             if narrows and via is not None:
                 part, kept = window.around(window.nodes.searchsorted(homes), size, via, load.edges)
-                own_price = own_price[kept]
-            self._redraw(child, cost, part, own_price, run)
-            self._improve_below(child, part, own_price, run, deepest - 1)
-            prices.count(self._load(child, window), 1)
+                own_lengths = own_lengths[kept]
+            self._redraw(child, cost, part, own_lengths, run)
+            self._improve_below(child, part, own_lengths, run, deepest - 1)
+            marginal.count(self._load(child, window), 1)
 
-    def _redraw(self, branch: int, cost: float, window: Window, price: Floats, run: Run) -> None:
+    def _redraw(self, branch: int, cost: float, window: Window, lengths: Floats, run: Run) -> None:
         """Sample routes for a branch, and keep them if they cost less than `cost`."""
         routes, size, boost = self.routes, self.routes.size, run.rng.uniform(0.8, 2.0)
-        first = draw_routes(self._problem, routes, branch, window, price, boost, run)
+        first = draw_routes(self._problem, routes, branch, window, lengths, boost, run)
         edges, chances = self._load(branch, window, first)
-        if (price[edges] * chances).sum() < cost * _GAIN:
+        if (lengths[edges] * chances).sum() < cost * _GAIN:
             routes.first[branch : branch + len(first)] = first
         else:
             routes.size = size
@@ -111,8 +111,8 @@ class BranchSearch:
         return Load(window.edges.searchsorted(edges), chances)
 
 
-class _Prices:
-    """Keeps each cost in `tree` at the full price times the chance that no load uses the edge."""
+class _MarginalCosts:
+    """Keeps each cost in `tree` at the full cost times the chance that no load uses the edge."""
 
     def __init__(self, tree: GrowingTree, full: Floats, loads: Iterable[Load]) -> None:
         self.tree, self._full = tree, full

@@ -2,27 +2,28 @@
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.client_paths.shortest import from_root
-from stochnet.algorithms.overtime import punctual
+from stochnet.algorithms.maybecast.client_paths.trees import from_root
 from stochnet.algorithms.steiner.tree_embedding import EmbeddedTree, embed, expected_stretch
 from stochnet.core.arrays import Ints
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.core.stopping import GRACE_SECONDS, checkpoint
 from stochnet.problems.maybecast.client_paths import PathsPlan, check_steps
 from stochnet.problems.maybecast.information_network import InformationNetwork
 
 
 @method(InformationNetwork, "tree-embedding")
-@punctual
 def tree_embedding(problem: InformationNetwork, run: Run) -> PathsPlan:
     """Route in a random tree metric, where paths are forced, and map the routes back.
 
-    The proof moves each edge of an optimal plan into the tree, so the tree must hold every node
-    that the root can reach, and not the clients alone.
+    The metric is that of Fakcharoenphol, Rao and Talwar (2004). The proof moves each edge of an
+    optimal plan into the tree, so the tree must hold every node that the root can reach, and not
+    the clients alone.
     """
     nodes = np.flatnonzero(np.isfinite(from_root(problem)[0]))
     run.randomized, run.guarantee = True, expected_stretch(len(nodes))
-    return embedded_plan(problem, nodes, run)
+    with run.enforced(GRACE_SECONDS):
+        return embedded_plan(problem, nodes, run)
 
 
 def embedded_plan(problem: InformationNetwork, nodes: Ints, run: Run) -> PathsPlan:
@@ -34,6 +35,7 @@ def embedded_plan(problem: InformationNetwork, nodes: Ints, run: Run) -> PathsPl
     check_steps(sum(steps[point[home]] for home in homes), "the method auto takes any size")
     paths = []
     for home in homes:
+        checkpoint()
         arcs = tree.walk(point[home])
         last_exit = dict(zip(graph.head[arcs ^ 1].tolist(), graph.head[arcs].tolist(), strict=True))
         path = [home]

@@ -27,8 +27,8 @@ class _Branches(NamedTuple):
     end: Ints
     home: Ints
     chance: Floats
-    luck: Floats
-    """In the sample of branch b, branch j is on if ``luck[offset[b] + j] < chance[j]``."""
+    uniforms: Floats
+    """In the sample of branch b, branch j is on if ``uniforms[offset[b] + j] < chance[j]``."""
     offset: Ints
     size: Ints
     """The size of the tree, once the branch's sample has joined it."""
@@ -38,7 +38,10 @@ class _Branches(NamedTuple):
 
 @method(DependentMaybecast, "sampling")
 def sampling(problem: DependentMaybecast, run: Run) -> None:
-    """At every branch, sample the clients below it, and join them to the trees above it."""
+    """At every branch, sample the clients below it, and join them to the trees above it.
+
+    This is the algorithm of Hayrapetyan, Swamy and Tardos (2005, §3).
+    """
     run.guarantee, run.randomized = 2.0 * (problem.distribution.levels + 1), True
     run.offer(sampled_routes(problem, run).plan())
     prove_by_moats(problem, run)
@@ -127,7 +130,7 @@ def _descend(
     them all. It stops early if it lacks room for steps, or, saying so, if it lacks `nearest`.
     `steps_from` holds the step made from each node: first along the tree, then along `nearest`.
     """
-    parent, end, home, chance, luck, offset, sizes, first = branches
+    parent, end, home, chance, uniforms, offset, sizes, first = branches
     sample = np.full(len(end), -1, np.int64)
     for branch in range(begin, until):
         if n_steps + len(up) > len(arc):
@@ -143,7 +146,7 @@ def _descend(
         else:
             sample[0], count, below = home[branch], int(home[branch] >= 0), branch + 1
             while below < end[branch]:
-                if luck[offset[branch] + below] >= chance[below]:
+                if uniforms[offset[branch] + below] >= chance[below]:
                     below = end[below]
                     continue
                 if home[below] >= 0:

@@ -1,8 +1,8 @@
 """A lower bound by dual ascent, in near-linear time and with no table of distances.
 
-Some best plan is a tree, so arcs may be priced apart. Let each arc charge its clients so that no
-set of them pays more than cost · Pr[one of the set is active]. Then the clients' cheapest paths,
-each at its own prices, add up to a bound.
+Some best plan is a tree, so each arc may have its own duals. Let it charge its clients so that no
+set of them pays more than cost · Pr[one of the set is active]. Then the clients' shortest paths,
+each by its own charges, add up to a bound.
 
 Clients grow balls in turn. One with probability p that takes the fraction φ of an arc's residual r
 is charged p·φ·r, which r loses. While each client's fractions sum to at most 1, a set U pays ≤
@@ -15,12 +15,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.independent.hubs import forget
 from stochnet.algorithms.maybecast.independent.sites import sites_of
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import (
+    Search,
+    clear,
+    label,
+    new_search,
+    next_distance,
+    pop_nearest,
+    relax,
+)
 from stochnet.core.run import Run
 from stochnet.problems.maybecast.independent import Maybecast
 
@@ -32,15 +39,15 @@ _ABSORBED = -2
 
 
 class _Groups(NamedTuple):
-    """Group g has ``balls[ball_start[g]:ball_start[g + 1]]``, and its rim likewise."""
+    """Group g has ``balls[ball_start[g]:ball_start[g + 1]]``, and its cut likewise."""
 
     load: Floats
     is_merged: Mask
     ball_start: Ints
     balls: Ints
     """Each starts with the node of one of the clients."""
-    rim_start: Ints
-    rims: Ints
+    cut_start: Ints
+    cuts: Ints
     """The arcs that leave the ball, and of which the group has taken the fraction `taken`."""
     taken: Floats
 
@@ -52,12 +59,12 @@ def ascent_bound(problem: Maybecast, run: Run, overlap: float, growth: float) ->
     """
     graph, root, sites = problem.network.graph, problem.root_number, sites_of(problem)
     n, count, residual = graph.n_nodes, len(sites.nodes), per_arc(problem.network.cost)
-    scratch = np.full(n, np.inf), new_heap(n), np.zeros(len(residual))
+    scratch = new_search(n), np.zeros(len(residual))
     room = _ARCS_BETWEEN_CHECKS + len(residual) + 1
     output = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
     alone, one_each = np.zeros(count, np.bool_), np.arange(count + 1)
-    rims = np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0)
-    groups = _Groups(sites.load, alone, one_each, sites.nodes, *rims)
+    cuts = np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    groups = _Groups(sites.load, alone, one_each, sites.nodes, *cuts)
     bound, size = 0.0, 1
     while count := len(groups.load):
         size = math.ceil(size * growth)
@@ -70,18 +77,18 @@ def ascent_bound(problem: Maybecast, run: Run, overlap: float, growth: float) ->
         while done < count:
             if run.expired:
                 return bound
-            done, gain, n_ball, n_rim = _grow_groups(
+            done, gain, n_ball, n_cut = _grow_groups(
                 graph, residual, root, size, groups, partner, done, scratch, output, lengths
             )
             bound += gain
             pieces.append(
-                [x[:k].copy() for x, k in zip(output, (n_ball, n_rim, n_rim), strict=True)]
+                [x[:k].copy() for x, k in zip(output, (n_ball, n_cut, n_cut), strict=True)]
             )
         nodes, arcs, taken = map(np.concatenate, zip(*pieces, strict=True))
         left = lengths[0] > 0
-        ball_start, rim_start = (np.append(0, np.cumsum(row[left])) for row in lengths)
+        ball_start, cut_start = (np.append(0, np.cumsum(row[left])) for row in lengths)
         load, is_merged = groups.load[left], groups.is_merged[left]
-        groups = _Groups(load, is_merged, ball_start, nodes, rim_start, arcs, taken)
+        groups = _Groups(load, is_merged, ball_start, nodes, cut_start, arcs, taken)
     return bound
 
 
@@ -113,20 +120,21 @@ def _grow_groups(
     groups: _Groups,
     partner: Ints,
     done: int,
-    scratch: tuple[Floats, Ints, Floats],
+    scratch: tuple[Search, Floats],
     output: tuple[Ints, Ints, Floats],
     lengths: Ints,
 ) -> tuple[int, float, int, int]:
     """Grow the next few groups' balls to `size` nodes, or to the root, and charge the arcs crossed.
 
-    The new balls, rims and fractions go into `output`, and their lengths into `lengths`, unless the
+    The new balls, cuts and fractions go into `output`, and their lengths into `lengths`, unless the
     root was met. Returns the number of groups done, the gain, and the total lengths written.
     """
     start, arcs, head = graph
-    load, is_merged, ball_start, balls, rim_start, rims, old_taken = groups
-    (distance, heap, taken), (new_balls, new_rims, new_taken) = scratch, output
-    gain, n_ball, n_rim, work = 0.0, 0, 0, 0
-    while done < len(load) and work + len(arcs) + 1 < len(new_rims):  # room for any one more
+    load, is_merged, ball_start, balls, cut_start, cuts, old_taken = groups
+    (search, taken), (new_balls, new_cuts, new_taken) = scratch, output
+    distance, heap = search.distance, search.heap
+    gain, n_ball, n_cut, work = 0.0, 0, 0, 0
+    while done < len(load) and work + len(arcs) + 1 < len(new_cuts):  # room for any one more
         g, done = done, done + 1
         if partner[g] == _ABSORBED:
             continue
@@ -137,11 +145,12 @@ def _grow_groups(
         for member in members:
             if member < 0:
                 break
-            for i in range(rim_start[member], rim_start[member + 1]):
-                taken[rims[i]] = max(taken[rims[i]], old_taken[i])
+            for i in range(cut_start[member], cut_start[member + 1]):
+                taken[cuts[i]] = max(taken[cuts[i]], old_taken[i])
             for i in range(ball_start[member], ball_start[member + 1]):
                 if distance[balls[i]] > 0:
-                    distance[balls[i]], ball[count] = 0.0, balls[i]
+                    label(search, balls[i])
+                    ball[count] = pop_nearest(search)
                     count += 1
 
         scanned = 0
@@ -155,14 +164,12 @@ def _grow_groups(
                     if distance[head[arc]] > reach:
                         if taken[arc] < 1:
                             reach += residual[arc] * (1 - taken[arc]) / (1 - relief * taken[arc])
-                        if reach < distance[head[arc]]:
-                            distance[head[arc]] = reach
-                            push(heap, distance, head[arc])
+                        relax(search, head[arc], reach)
             if heap[0] == root or count >= size:
                 break
-            ball[count] = pop(heap, distance)
+            ball[count] = pop_nearest(search)
             count += 1
-        width, rim_end = distance[heap[0]], n_rim
+        width, cut_end = next_distance(search), n_cut
         gain += chance * width
 
         for k in range(count):
@@ -174,15 +181,15 @@ def _grow_groups(
                     fraction += step / residual[arc] * (1 - relief * fraction)
                     residual[arc] = max(residual[arc] - chance * step, 0.0)
                 if fraction > 0 and heap[len(distance) + head[arc]] >= 0:
-                    new_rims[rim_end], new_taken[rim_end] = arc, fraction
-                    rim_end += 1
+                    new_cuts[cut_end], new_taken[cut_end] = arc, fraction
+                    cut_end += 1
         if heap[0] != root:
-            lengths[0, g], lengths[1, g] = count, rim_end - n_rim
-            n_ball, n_rim = n_ball + count, rim_end
+            lengths[0, g], lengths[1, g] = count, cut_end - n_cut
+            n_ball, n_cut = n_ball + count, cut_end
         for member in members:
             if member < 0:
                 break
-            for i in range(rim_start[member], rim_start[member + 1]):
-                taken[rims[i]] = 0.0
-        forget(distance, heap, ball, count)
-    return done, gain, n_ball, n_rim
+            for i in range(cut_start[member], cut_start[member + 1]):
+                taken[cuts[i]] = 0.0
+        clear(search)
+    return done, gain, n_ball, n_cut

@@ -3,12 +3,12 @@
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.background import stoppable
-from stochnet.core.compiled import in_place, kernel
+from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, build_graph
-from stochnet.core.graphs.heap import new_heap, pop, push
+from stochnet.core.graphs.dijkstra import clear, label, new_search, next_distance, settle
 from stochnet.core.graphs.locality import local_order
 from stochnet.core.run import Run
+from stochnet.core.stopping import OutOfTime
 
 METTU_PLAXTON_FACTOR = 3.0
 
@@ -29,9 +29,13 @@ def sparse_hubs(
     graph = build_graph(graph.n_nodes, place[graph.head.reshape(-1, 2)[edges, ::-1]])
     cost, demand, nodes = cost[edges], demand[by_place], place[nodes]
     charge = 2 * epsilon / (1 - epsilon)
-    radius = stoppable(run, lambda stop: _radii(graph, cost, demand, np.sort(nodes), charge, stop))
-    nodes = nodes[np.argsort(radius[nodes], kind="stable")]
-    return stoppable(run, lambda stop: _spread(graph, cost, nodes, radius, stop))[place]
+    radius = _radii(graph, cost, demand, np.sort(nodes), charge, run.stop)
+    is_hub = _open_hubs(
+        graph, cost, nodes[np.argsort(radius[nodes], kind="stable")], radius, run.stop
+    )
+    if run.stop[0]:
+        raise OutOfTime
+    return is_hub[place]
 
 
 @kernel
@@ -39,16 +43,15 @@ def _radii(
     graph: Graph, cost: Floats, demand: Floats, nodes: Ints, charge: float, stop: Mask
 ) -> Floats:
     n = len(demand)
-    distance, heap, ball = np.full(n, np.inf), new_heap(n), np.full(n, -1, np.int64)
-    radius = np.full(n, np.inf)
+    search, ball, radius = new_search(n), np.full(n, -1, np.int64), np.full(n, np.inf)
+    distance = search.distance
     for centre in nodes:
         if stop[0]:
             break
-        distance[centre] = 0.0
-        push(heap, distance, centre)
+        label(search, centre)
         size, mass, moment, opening = 0, 0.0, 0.0, 0.0
-        while heap[-1] and (mass < 1 or mass * distance[heap[0]] - moment < opening):
-            node = ball[size] = settle(graph, cost, distance, heap)
+        while search.heap[-1] and (mass < 1 or mass * next_distance(search) - moment < opening):
+            node = ball[size] = settle(graph, cost, search)
             size += 1
             opening += charge * distance[node] * min(demand[node], max(1 - mass, 0.0))
             mass += demand[node]
@@ -59,55 +62,34 @@ def _radii(
             moment += demand[ball[i]] * distance[ball[i]]
             if mass > 0:
                 radius[centre] = min(radius[centre], (opening + moment) / mass)
-        forget(distance, heap, ball, size)
+        clear(search)
     return radius
 
 
 @kernel
-def _spread(graph: Graph, cost: Floats, nodes: Ints, radius: Floats, stop: Mask) -> Mask:
+def _open_hubs(graph: Graph, cost: Floats, nodes: Ints, radius: Floats, stop: Mask) -> Mask:
     """A new hub marks the nodes around it that it serves, so that few of them need to search."""
     n = len(radius)
-    distance, heap, ball = np.full(n, np.inf), new_heap(n), np.full(n, -1, np.int64)
+    search, ball = new_search(n), np.full(n, -1, np.int64)
     is_hub, is_served = np.zeros(n, np.bool_), np.zeros(n, np.bool_)
     for centre in nodes:
         if stop[0]:
             break
         if is_served[centre]:
             continue
-        distance[centre] = 0.0
-        push(heap, distance, centre)
+        label(search, centre)
         size = 0
-        while heap[-1] and not is_served[centre] and distance[heap[0]] <= 2 * radius[centre]:
-            ball[size] = settle(graph, cost, distance, heap)
+        while (
+            search.heap[-1]
+            and not is_served[centre]
+            and next_distance(search) <= 2 * radius[centre]
+        ):
+            ball[size] = settle(graph, cost, search)
             is_served[centre] = is_hub[ball[size]]
             size += 1
         if not is_served[centre]:
             is_hub[centre] = True
             for i in range(size):  # those still to come have radii at least as large
                 is_served[ball[i]] = True
-        forget(distance, heap, ball, size)
+        clear(search)
     return is_hub
-
-
-@in_place
-def settle(graph: Graph, cost: Floats, distance: Floats, heap: Ints) -> int:
-    """Take one step of Dijkstra's search, and return its node."""
-    start, arcs, head = graph
-    node = pop(heap, distance)
-    for i in range(start[node], start[node + 1]):
-        reach = distance[node] + cost[arcs[i] >> 1]
-        if reach < distance[head[arcs[i]]]:
-            distance[head[arcs[i]]] = reach
-            push(heap, distance, head[arcs[i]])
-    return node
-
-
-@in_place
-def forget(distance: Floats, heap: Ints, settled: Ints, count: int) -> None:
-    """Clear a search, in time proportional to what it saw."""
-    for i in range(count):
-        distance[settled[i]] = np.inf
-    for i in range(heap[-1]):
-        distance[heap[i]] = np.inf
-        heap[len(distance) + heap[i]] = -1
-    heap[-1] = 0

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
-from stochnet.algorithms.facility.gathering.bicriterion import gather
-from stochnet.algorithms.facility.location.primal_dual import MYZ_FACTOR
+from stochnet.algorithms.facility.gathering.published import gather
+from stochnet.algorithms.facility.location.published.primal_dual import MYZ_FACTOR
 from stochnet.algorithms.maybecast.client_paths.bounds import prove_by_moats
-from stochnet.algorithms.maybecast.client_paths.shortest import from_root
-from stochnet.algorithms.maybecast.independent.hubs import METTU_PLAXTON_FACTOR, sparse_hubs
+from stochnet.algorithms.maybecast.client_paths.trees import from_root
+from stochnet.algorithms.maybecast.independent.mettu_plaxton import (
+    METTU_PLAXTON_FACTOR,
+    sparse_hubs,
+)
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.errors import InputError, TooLargeError, unknown_name
@@ -16,7 +19,7 @@ from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.maybecast.independent import Maybecast
 
@@ -69,8 +72,7 @@ def gathered_tree(
     demand = np.bincount(homes, chances, graph.n_nodes).astype(np.float64)
     nodes = np.append(root, np.flatnonzero(from_root(problem)[1] >= 0))
     if subroutine == "myz":
-        with watchdog(run):
-            is_hub = _hubs_by_table(problem, demand, nodes, epsilon)
+        is_hub = _hubs_by_table(problem, demand, nodes, epsilon)
     else:
         is_hub = sparse_hubs(graph, cost, demand, nodes, epsilon, run)
     is_hub[root] = True
@@ -91,8 +93,9 @@ def join_backbone(problem: Maybecast, backbone: Mask) -> Ints:
 def _hubs_by_table(problem: Maybecast, demand: Floats, nodes: Ints, epsilon: float) -> Mask:
     graph, arc_cost = problem.network.graph, per_arc(problem.network.cost)
     homes = np.flatnonzero(demand)
-    distance = np.column_stack(
-        [shortest_paths(graph, arc_cost, graph.node_mask([int(v)]))[0][nodes] for v in homes]
-    )
+    distance = np.empty((len(nodes), len(homes)))
+    for column, home in enumerate(homes.tolist()):
+        checkpoint()
+        distance[:, column] = shortest_paths(graph, arc_cost, graph.node_mask([home]))[0][nodes]
     hub_of = gather(np.zeros(len(nodes)), distance, demand[homes], np.ones(len(nodes)), epsilon)
     return graph.node_mask(nodes[hub_of])
