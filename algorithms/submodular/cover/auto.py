@@ -15,6 +15,7 @@ from stochnet.algorithms.submodular.cover.lagrangian import Lagrangian
 from stochnet.algorithms.submodular.cover.moves import Moves
 from stochnet.core.arrays import Mask
 from stochnet.core.errors import TooLargeError
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -93,15 +94,14 @@ class CoverStages(Stages[SubmodularCover]):
             yield
         if entries > _MOST_CORE_ENTRIES:
             raise TooLargeError("too many choices are left for the MIP")
-        from stochnet.models.methods import solve_core
-
-        solve_core(problem, run, "assignment", allowed=allowed)
+        load("stochnet.models.methods").solve_core(problem, run, "assignment", allowed=allowed)
         run.prove(self.rounding._replace(error=_SOLVER_ERROR).up(run.bound or 0.0))
 
     def _ascend(self) -> None:
         ascent = self.lagrangian.ascent(self.multipliers)
         for subproblem in ascent.climb(self.run, rounded=self.rounding.up):
-            self.pool.collect(subproblem.extra.taken)
+            if not self.is_ordinary:
+                self.pool.collect(subproblem.extra.taken)
         self.relaxed, self.multipliers = ascent.best, ascent.multipliers
 
     def _local_search(self, effort: int) -> Iterator[None]:

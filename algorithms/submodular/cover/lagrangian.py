@@ -88,7 +88,7 @@ class Lagrangian:
             taken[incidence.indptr[i] : incidence.indptr[i + 1]] = found.members
         covers = np.bincount(incidence.indices[taken], minlength=len(y))
         bound = float(y.sum() + least.sum())
-        return Subproblem(bound, 1.0 - covers, extra=Minima(y, least, taken))
+        return Subproblem(bound, 1 - covers.astype(np.float64), extra=Minima(y, least, taken))
 
     def ascent(self, multipliers: Floats) -> SubgradientAscent:
         return SubgradientAscent(self.solve, multipliers, _SLOW_RULE if self.is_slow else _RULE)

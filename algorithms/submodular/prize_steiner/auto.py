@@ -12,6 +12,7 @@ from stochnet.algorithms.submodular.prize_steiner.published import iterated_prim
 from stochnet.algorithms.submodular.prize_steiner.trees import Prizes
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import TooLargeError
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -96,9 +97,7 @@ class SubmodularStages(Stages[PrizeCollectingSteiner]):
     def finish(self) -> Iterator[None]:
         self._secure_guarantee()
         yield
-        from stochnet.models.methods import solve_core
-
-        solve_core(self.problem, self.run, "cut")
+        load("stochnet.models.methods").solve_core(self.problem, self.run, "cut")
 
     def _left_out(self, prize: Floats, *, is_minorant: bool = False) -> Mask:
         """Search briefly with these prizes, and return the nodes outside the best tree."""

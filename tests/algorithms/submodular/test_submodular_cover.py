@@ -103,6 +103,13 @@ def test_filling_a_set_gains_where_no_single_move_does():
     assert run.value == 3
 
 
+def test_auto_ends_without_a_limit_where_the_mip_is_too_large(monkeypatch):
+    monkeypatch.setattr("stochnet.algorithms.submodular.cover.auto._MOST_CORE_ENTRIES", 0)
+    result = sn.solve(sn.SubmodularVertexCover(nx.complete_graph(4)), time_limit=None)
+    assert (result.status, result.value, result.bound) == ("feasible", 3, 2)
+    assert "too many choices" in result.notes[0]
+
+
 def test_a_users_constraint_holds():
     problem = sn.SubmodularSetCover({"a": [1, 2], "b": [1, 2]}, {"a": 1, "b": 3}, probability=0.5)
     m = sn.model(problem)
