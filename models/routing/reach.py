@@ -71,11 +71,13 @@ def route_arcs(problem: RoutingProblem, vehicle: int, most: float, every: bool =
     before[start] = 0.0
     after = 0.0 if end == OPEN else problem.quickest(end, backward=True)[0]
     after = np.append(np.where(is_stop, problem.visit_time + after, np.inf), 0.0)
-    length = np.full((n + 1, n + 1), np.inf)
-    length[:n, :n] = problem.distance
-    length[:n, n] = 0.0 if end == OPEN else problem.distance[:, end]
+    length = np.empty((n + 1, n + 1))
+    length[n] = np.inf
     for rows in row_blocks(n):
-        length[:n][rows][before[rows, None] + length[:n][rows] + after > most] = np.inf
+        block = length[:n][rows]
+        block[:, :n] = problem.distance[rows]
+        block[:, n] = 0.0 if end == OPEN else problem.distance[rows, end]
+        block[before[rows, None] + block + after > most] = np.inf
     np.fill_diagonal(length, np.inf)
     return length
 

@@ -239,7 +239,8 @@ class Places(Placed):
 def shortest_from(length: Floats, source: int, closed: Mask | None = None) -> tuple[Floats, Ints]:
     """Return the distances from `source` and each node's predecessor, by Dijkstra on a matrix.
 
-    A path may end at a `closed` node, but not pass it.
+    A path may end at a `closed` node, but not pass it. The matrix may have 56 million entries, too
+    many to copy into a `Graph` for the search with a heap.
     """
     best, before = length[source].copy(), np.full(len(length), source)
     before[source] = -1

@@ -7,6 +7,7 @@ import numpy as np
 
 from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, BudgetTree, RoutingProblem
+from stochnet.problems.routing.routes import route_of
 
 _TINY = 1e-300
 
@@ -35,5 +36,5 @@ def nearest_neighbour_plan(problem: RoutingProblem | BudgetTree) -> Any:
             route.append(int(waiting[choice]))
             left, missing = left - step[choice], missing - problem.prize[route[-1]]
             waiting = np.delete(waiting, choice)
-        routes.append(route if end == OPEN else [*route, end])
+        routes.append(route_of((start, end), route[1:]))
     return problem.plan(routes)

@@ -112,7 +112,7 @@ def _record(data: RouteData, tours: Tours, best: Tours) -> float:
 def _ruin_and_recreate(
     data: RouteData, tours: Tours, penalties: Penalties, active: ActiveNodes, pool: Ints
 ) -> None:
-    """Clear the stops round a centre; put them back, with some new ones, in random order."""
+    """Remove the stops round a centre; put them back, with some new ones, in random order."""
     centre = random_below(data.stops)
     if uniform() < 0.5:
         centre = tours.order[random_below(tours.size[0])]
@@ -173,9 +173,8 @@ def _insert_cheapest(
             if not is_start(data, order[at]):
                 added = detour(data, order[at - 1], node, order[at])
                 if len(tours.length) > 1:
-                    added = cost_change(
-                        data, tours, penalties, tours.vehicle[order[at]], added, 0.0
-                    )
+                    k = tours.vehicle[order[at]]
+                    added = cost_change(data, tours, penalties, k, added, 0.0)
                 if added < best:
                     best, chosen = added, at
     insert(data, tours, node, chosen)

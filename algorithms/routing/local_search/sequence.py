@@ -11,7 +11,7 @@ from stochnet.problems.routing.places import row_blocks
 
 
 class ActiveNodes(NamedTuple):
-    """A stack of the nodes whose don't-look bits are off (Bentley, 1992)."""
+    """A stack of the nodes whose don't-look bits are off."""
 
     nodes: Ints
     is_active: Mask

@@ -92,7 +92,7 @@ def _candidate_edges(problem: BudgetTree) -> Ints:
 
 
 def _spanning_parents(length: Floats, root: int) -> Ints:
-    """Prim's algorithm on a full matrix, which is too large to sort."""
+    """Prim's algorithm on a full matrix, which is too large to sort or to turn into a `Graph`."""
     parent, key = np.full(len(length), root), np.full(len(length), np.inf)
     outside, node = np.ones(len(length), np.bool_), root
     for _ in range(len(length) - 1):
