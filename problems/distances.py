@@ -9,6 +9,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.errors import InputError, TooLargeError, listing
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Network, Nodes
 
@@ -161,6 +162,7 @@ def along(network: Network, here: Ints, there: Ints) -> Floats:
         (array, here, there) if len(here) < len(there) else (array.T, there, here)
     )
     for row, source in zip(rows, sources.tolist(), strict=True):
+        checkpoint()
         row[:] = shortest_paths(graph, cost, graph.node_mask([source]))[0][targets]
     return array
 

@@ -1,86 +1,56 @@
-"""Lagrangian bounds for the facility kinds with side conditions: a price on serving each client.
+"""Lagrangian relaxation of the assignment constraints (Cornuéjols, Fisher and Nemhauser, 1977).
 
-At given prices each facility chooses its own clients, and opens if that pays.
+Each client has a multiplier. The subproblem splits by facility: each chooses its own clients, and
+opens if its reduced cost is negative.
 """
 
-from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.engine.subgradient import Subproblem
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.run import Run
 from stochnet.problems.facility.gathering import ENOUGH
 from stochnet.problems.facility.sites import Sites
 
-_ROUNDS_PER_REPORT = 40
-_MOST_ROUNDS = 1200
 
-
-class Priced(NamedTuple):
-    prices: Floats
-    bound: float
-    shortfall: Floats
-    """1 minus how often each client is chosen: the slope of the bound."""
+class Duals(NamedTuple):
+    multipliers: Floats
     reduced: Floats
-    """What opening each facility costs, net of its clients' prices."""
-    rate: Floats
-    """What each facility pays per unit of demand, beyond the prices, to reach its lower bound."""
+    """The reduced costs: what opening a facility adds to the bound, or minus what closing does."""
+    rate: Floats | None = None
+    """The dual of each facility's lower bound, per unit of demand."""
 
-    def core(self, sites: Sites, value: float) -> Mask:
-        """Return the pairs that a plan of at most `value` can use."""
-        surplus = sites.cost - self.prices - np.outer(self.rate, sites.demand)
-        rise = np.maximum(surplus, 0.0) + np.maximum(self.reduced, 0.0)[:, None]
-        return np.asarray(self.bound + rise <= value * (1 + 1e-9))
-
-
-def price_clients(
-    opening: Floats, distance: Floats, demand: Floats, lower: Floats, prices: Floats
-) -> Priced:
-    """Let each facility choose at least `lower` of demand, in fractions. Takes writable arrays."""
-    reduced, rate, chosen = _choose(opening, distance, demand, lower, prices)
-    noise = 1e-13 * np.abs(prices).sum()
-    bound = prices.sum() + np.minimum(reduced, 0.0).sum() - noise
-    return Priced(prices, float(bound), 1 - chosen, reduced, rate)
+    def pairs_within(self, sites: Sites, gap: float) -> Mask:
+        """Reduced-cost fixing: return the pairs whose use raises the bound by at most `gap`."""
+        rise = sites.cost - self.multipliers
+        if self.rate is not None:
+            rise -= np.outer(self.rate, sites.demand)
+        return np.asarray(np.maximum(rise, 0.0) + np.maximum(self.reduced, 0.0)[:, None] <= gap)
 
 
-def ascend(
-    run: Run, respond: Callable[[Floats], Priced], prices: Floats, demand: Floats
-) -> Iterator[tuple[Priced, Floats]]:
-    """Raise the bound of `run`, which must hold a plan, by steps along an average of slopes.
+def step_scale(demand: Floats) -> Floats:
+    """Return how fast each client's multiplier should move."""
+    return np.maximum(demand / (demand.mean() or 1.0), 0.05)
 
-    Now and then it yields the best prices, and how often each facility was open lately.
+
+def relax_assignment(
+    opening: Floats, distance: Floats, demand: Floats, lower: Floats, multipliers: Floats
+) -> Subproblem:
+    """Let each facility choose at least `lower` of demand, in fractions. Takes writable arrays.
+
+    The solution is the open facilities, and the extra is their `Duals`.
     """
-    scale = np.maximum(demand / (demand.mean() or 1.0), 0.05)
-    best = respond(prices)
-    usage: Floats = (best.reduced < 0).astype(np.float64)
-    direction, boldness, failures = best.shortfall, 0.2, 0
-    for done in range(1, _MOST_ROUNDS):
-        run.prove(best.bound)
-        norm = float(scale @ direction**2)
-        if run.finished or run.value is None or norm < 1e-12 or boldness < 1e-4:
-            break
-        trial = respond(
-            best.prices + boldness * (run.value - best.bound) / norm * scale * direction
-        )
-        if trial.bound > best.bound:
-            best, failures = trial, 0
-            if (scale * direction) @ trial.shortfall >= 0:
-                boldness = min(2.0, 1.1 * boldness)
-        elif (failures := failures + 1) == 10:
-            boldness, failures = 0.66 * boldness, 0
-        weight = max(1 / (done + 1), 0.07)
-        direction = direction + weight * (trial.shortfall - direction)
-        usage = usage + weight * ((trial.reduced < 0) - usage)
-        if done % _ROUNDS_PER_REPORT == 0:
-            yield best, usage
-    yield best, usage
+    reduced, rate, chosen = _choose(opening, distance, demand, lower, multipliers)
+    noise = 1e-13 * np.abs(multipliers).sum()
+    bound = multipliers.sum() + np.minimum(reduced, 0.0).sum() - noise
+    return Subproblem(float(bound), 1 - chosen, reduced < 0, Duals(multipliers, reduced, rate))
 
 
 @kernel
 def _choose(
-    opening: Floats, distance: Floats, demand: Floats, lower: Floats, prices: Floats
+    opening: Floats, distance: Floats, demand: Floats, lower: Floats, multipliers: Floats
 ) -> tuple[Floats, Floats, Floats]:
     m, n = distance.shape
     reduced, rate, chosen = np.empty(m), np.zeros(m), np.zeros(n)
@@ -90,8 +60,8 @@ def _choose(
         for j in range(n):  # per unit of demand; a client without demand is taken or left
             loss[j] = np.inf
             if demand[j] > 0:
-                loss[j] = distance[i, j] - prices[j] / demand[j]
-            elif prices[j] > 0 and distance[i, j] < np.inf:
+                loss[j] = distance[i, j] - multipliers[j] / demand[j]
+            elif multipliers[j] > 0 and distance[i, j] < np.inf:
                 loss[j] = -np.inf
             if loss[j] < 0:
                 need -= demand[j]
@@ -117,7 +87,7 @@ def _choose(
         total = opening[i] + rate[i] * ENOUGH * lower[i]
         for j in range(n):
             if loss[j] < rate[i]:
-                total += demand[j] * (distance[i, j] - rate[i]) - prices[j]
+                total += demand[j] * (distance[i, j] - rate[i]) - multipliers[j]
         reduced[i] = total
         if total < 0:
             for j in range(n):

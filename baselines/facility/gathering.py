@@ -1,10 +1,9 @@
 """Gathering without planning."""
 
-from stochnet.algorithms.facility.gathering.bicriterion import close_short
+from stochnet.algorithms.facility.gathering.published import close_short
 from stochnet.core.errors import UnsuitedError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.facility.gathering import Gathering
 from stochnet.problems.facility.location import FacilityLocationPlan
 
@@ -13,8 +12,7 @@ from stochnet.problems.facility.location import FacilityLocationPlan
 def greedy(problem: Gathering, run: Run) -> FacilityLocationPlan:
     """Send each client to its nearest facility, and close the emptiest until none is short."""
     sites = problem.sites
-    with watchdog(run):
-        server = close_short(sites.distance, sites.demand, problem.lower_bounds, problem.usable)
+    server = close_short(sites.distance, sites.demand, problem.lower_bounds, problem.usable)
     plan = problem.plan(server)
     if overruns := problem.assess(plan).overruns:
         raise UnsuitedError(f"{overruns[0]}, and it has a client with no other choice; use auto")

@@ -1,10 +1,13 @@
 """Group facility location as if nothing were shared."""
 
-from stochnet.algorithms.facility.group.bundles import distance_table, locate, nearest_open
+from stochnet.algorithms.facility.group.published.bundles import (
+    distance_table,
+    locate,
+    nearest_open,
+)
 from stochnet.algorithms.facility.group.routing import along_paths
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.facility.group import GroupFacilityLocation, GroupFacilityPlan
 
 
@@ -14,8 +17,7 @@ def facilities_then_paths(problem: GroupFacilityLocation, run: Run) -> GroupFaci
     if not problem.clients:
         return problem.plan([])
     resources = range(len(problem.resources))
-    with watchdog(run):
-        table = distance_table(problem, resources, problem.resource_weights)
-        _, via = nearest_open(problem, locate(problem, *table, len(resources)))
-        bought = [along_paths(problem, r, via) for r in resources]
+    table = distance_table(problem, resources, problem.resource_weights)
+    _, via = nearest_open(problem, locate(problem, *table, len(resources)))
+    bought = [along_paths(problem, r, via) for r in resources]
     return problem.plan(bought)

@@ -5,15 +5,13 @@ import numpy as np
 from stochnet.algorithms.facility.location.greedy import open_greedily
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
 from stochnet.problems.facility.location import FacilityLocation, FacilityLocationPlan
 
 
 @method(FacilityLocation, "greedy")
 def greedy(problem: FacilityLocation, run: Run) -> FacilityLocationPlan:
     """Start from the best single facility, and keep opening the one that saves most."""
-    with watchdog(run):
-        return problem.plan(open_greedily(problem.sites))
+    return problem.plan(open_greedily(problem.sites))
 
 
 @method(FacilityLocation, "open-nearest")

@@ -1,11 +1,12 @@
 """Whether a facilities × clients table obeys the triangle inequality."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from stochnet.core.arrays import Floats, frozen
+from stochnet.core.stopping import checkpoint
 
 MOST_STRETCH = 1.05
 """Beyond this ratio of a distance to its shortest detour, rounding is no excuse."""
@@ -85,14 +86,20 @@ def _stretches(table: Floats, shortest: Floats) -> Floats:
 def _spot_detours(table: Floats) -> Floats:
     """Return the shortest of the detours through a few of the rows."""
     shortest = table.copy()
-    for row in table[:: -(-len(table) // _SPOT_CHECKS)]:
+    for row in _timed(table[:: -(-len(table) // _SPOT_CHECKS)]):
         np.minimum(shortest, (table + row).min(axis=1)[:, None] + row, out=shortest)
     return shortest
 
 
 def _shortest_detours(table: Floats) -> Floats:
-    between = np.array([(table + row).min(axis=1) for row in table])
+    between = np.array([(table + row).min(axis=1) for row in _timed(table)])
     np.fill_diagonal(between, 0.0)
-    for k in range(len(between)):
-        np.minimum(between, between[:, k, None] + between[k], out=between)
-    return np.array([(table + row[:, None]).min(axis=0) for row in between])
+    for k, row in enumerate(_timed(between)):
+        np.minimum(between, between[:, k, None] + row, out=between)
+    return np.array([(table + row[:, None]).min(axis=0) for row in _timed(between)])
+
+
+def _timed(rows: Floats) -> Iterator[Floats]:
+    for row in rows:
+        checkpoint()
+        yield row

@@ -1,4 +1,4 @@
 """Algorithms for gathering."""
 
 from stochnet.algorithms.facility.gathering import auto as auto
-from stochnet.algorithms.facility.gathering import bicriterion as bicriterion
+from stochnet.algorithms.facility.gathering import published as published

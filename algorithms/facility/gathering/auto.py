@@ -1,25 +1,24 @@
 """The best plan that meets the lower bounds in full, and a bound."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from stochnet.algorithms.facility.gathering.bicriterion import gather, nearest_bound
 from stochnet.algorithms.facility.gathering.local_search import LocalSearch
-from stochnet.algorithms.facility.lagrangian import Priced, ascend, price_clients
+from stochnet.algorithms.facility.gathering.published import gather, nearest_bound
+from stochnet.algorithms.facility.lagrangian import relax_assignment
+from stochnet.algorithms.facility.stages import CoreStages
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.core.watchdog import watchdog
-from stochnet.models.methods import mip, solve_core
 from stochnet.problems.facility.gathering import Gathering
 from stochnet.problems.facility.sites import Sites
 
 _FEW_PAIRS = 3_000
 """A core of this size goes straight to the MIP."""
-_MOST_MIP_PAIRS = 500_000
 _FIRST_REGION = 3
 """How many neighbouring facilities are planned anew at first."""
 _SPARE_SITES = 3
@@ -28,74 +27,81 @@ _SPARE_SITES = 3
 
 @method(Gathering, "auto")
 def auto(problem: Gathering, run: Run) -> None:
-    """Local search guided by a Lagrangian bound; then the MIP, on regions and on the core."""
-    sites, lower = problem.sites, problem.lower_bounds
-    run.prove(nearest_bound(problem))
-    if not problem.clients:
-        run.offer(problem.plan(np.empty(0, dtype=np.int64)))
-        return
-    search = LocalSearch(problem, run)
-    search.start_from(problem.usable, 1.0)
-    if run.finished:
-        return
-    with watchdog(run):
-        server = gather(sites.opening, sites.distance, sites.demand, lower)
-    search.start_from(np.isin(np.arange(len(lower)), server), 0.5)
-    if run.plan is None:  # with forbidden pairs, even finding a plan is hard
-        mip(problem, run)
-        return
+    """Local search guided by a Lagrangian bound; then the MIP, on regions and on the core.
 
-    priced = _raise_bound(problem, run, search)
-    size = _FIRST_REGION
-    while not run.finished:
-        assert run.value is not None
-        server = problem.arrays(run.plan)[1]
-        core = priced.core(sites, run.value)
-        core[server, np.arange(len(server))] = True
-        if core.sum() <= _FEW_PAIRS or 2 * size > len(run.plan.open):
-            if core.sum() <= _MOST_MIP_PAIRS:
-                solve_core(problem, run, "assignment", allowed=core)
-            else:
-                run.note("the search ended early: what is left is too large for the MIP")
+    The ascent is Barahona and Anbil's volume algorithm. The regions are large neighbourhood search.
+    """
+    _GatheringStages(problem, run).solve()
+
+
+class _GatheringStages(CoreStages[Gathering]):
+    _region_size = _FIRST_REGION
+
+    def construct(self) -> Iterator[None]:
+        problem, run, sites = self.problem, self.run, self.problem.sites
+        run.prove(nearest_bound(problem))
+        if not problem.clients:
+            run.offer(problem.plan(np.empty(0, dtype=np.int64)))
             return
-        if not _replan_regions(problem, run, search, priced, core, size):
-            size += (size + 1) // 2
+        self._search = LocalSearch(problem, run)
+        self._search.start_from(problem.usable, 1.0)
+        yield
+        server = gather(sites.opening, sites.distance, sites.demand, problem.lower_bounds)
+        self._search.start_from(np.isin(np.arange(len(sites.opening)), server), 0.5)
+        if run.plan is None:  # with forbidden pairs, even finding a plan is hard
+            _mip(problem, run)
+            self.is_settled = run.plan is None
 
+    def bound(self) -> Iterator[None]:
+        if self.round and not self.has_tried_core:
+            return
+        problem, sites = self.problem, self.problem.sites
+        opening = np.where(problem.usable, sites.opening, np.inf)
+        arrays = (np.array(x) for x in (sites.distance, sites.demand, problem.lower_bounds))
+        solve = partial(relax_assignment, opening, *arrays)
+        for average in self.ascend(solve, sites.cost.min(axis=0)):
+            for threshold in (0.5, 0.2, self.run.rng.random(len(average))):
+                yield
+                self._search.start_from(average > threshold, 0.6)
 
-def _raise_bound(problem: Gathering, run: Run, search: LocalSearch) -> Priced:
-    sites = problem.sites
-    opening = np.where(problem.usable, sites.opening, np.inf)
-    arrays = (np.array(x) for x in (sites.distance, sites.demand, problem.lower_bounds))
-    respond = partial(price_clients, opening, *arrays)
-    for priced, usage in ascend(run, respond, sites.cost.min(axis=0), sites.demand):  # noqa: B007
-        for is_open in (usage > 0.5, usage > 0.2, usage > run.rng.random(len(usage))):
-            if not run.finished:
-                search.start_from(is_open, 0.6)
-    return priced
-
-
-def _replan_regions(
-    problem: Gathering, run: Run, search: LocalSearch, priced: Priced, core: Mask, size: int
-) -> bool:
-    """Solve regions of `size` open facilities until all were in one; say if the plan improved."""
-    distance, before = problem.sites.distance, run.value
-    is_pending = problem.arrays(run.plan)[0]
-    home = distance.argmin(axis=1)
-    while not run.finished:
+    def improve(self) -> Iterator[None]:
+        """Solve regions until each open facility was in one. If none gains, let them grow."""
+        if self.relaxed is None:
+            return
+        problem, run, distance = self.problem, self.run, self.problem.sites.distance
+        if self.has_tried_core and self._regions_are_large:
+            self._region_size = _FIRST_REGION
+        core, size, before = self.core(), self._region_size, run.value
         is_open, server = problem.arrays(run.plan)
-        if not (is_pending & is_open).any():
-            break
-        centre = run.rng.choice(np.flatnonzero(is_pending & is_open))
-        by_distance = [centre, *server[np.argsort(distance[centre], kind="stable")].tolist()]
-        region = list(dict.fromkeys(by_distance))[:size]
-        is_pending[region[: (size + 1) // 2]] = False
-        is_inside = np.isin(server, region)
-        spare = np.flatnonzero(~is_open & is_inside[home] & core.any(axis=1))
-        spare = spare[np.argsort(priced.reduced[spare], kind="stable")[: _SPARE_SITES * size]]
-        facilities, clients = np.append(region, spare), np.flatnonzero(is_inside)
-        server[clients] = _replan(problem, run, core, facilities, clients, server[clients])
-        search.improve(server)
-    return run.value != before
+        is_pending, home, reduced = is_open, distance.argmin(axis=1), self.relaxed.extra.reduced
+        while (is_pending := is_pending & is_open).any():
+            centre = run.rng.choice(np.flatnonzero(is_pending))
+            by_distance = [centre, *server[np.argsort(distance[centre], kind="stable")].tolist()]
+            region = list(dict.fromkeys(by_distance))[:size]
+            is_pending[region[: (size + 1) // 2]] = False
+            is_inside = np.isin(server, region)
+            spare = np.flatnonzero(~is_open & is_inside[home] & core.any(axis=1))
+            spare = spare[np.argsort(reduced[spare], kind="stable")[: _SPARE_SITES * size]]
+            facilities, clients = np.append(region, spare), np.flatnonzero(is_inside)
+            server[clients] = _replan(problem, run, core, facilities, clients, server[clients])
+            self._search.improve(server)
+            yield
+            is_open, server = problem.arrays(run.plan)
+        if run.value == before:
+            self._region_size += (size + 1) // 2
+
+    def is_ready(self) -> bool:
+        return self._regions_are_large or bool(self.core().sum() <= _FEW_PAIRS)
+
+    @property
+    def _regions_are_large(self) -> bool:
+        return 2 * self._region_size > len(self.run.plan.open)
+
+
+def _mip(problem: Gathering, run: Run) -> None:
+    from stochnet.models.methods import mip
+
+    mip(problem, run, warm_start=run.plan)
 
 
 def _replan(
@@ -112,5 +118,5 @@ def _replan(
     own = run.subrun(part, run.time_limit / 20)
     own.offer(part.plan(is_used.argmax(axis=0)))
     with suppress(OutOfTime):
-        mip(part, own, warm_start=own.plan)
+        _mip(part, own)
     return facilities[part.arrays(own.plan)[1]]

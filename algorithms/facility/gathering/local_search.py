@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from stochnet.algorithms.facility.gathering.bicriterion import close_short
-from stochnet.algorithms.overtime import overtime
+from stochnet.algorithms.facility.gathering.published import close_short
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.run import Run
+from stochnet.core.stopping import GRACE_SECONDS
 from stochnet.problems.distances import nearest
 from stochnet.problems.facility.gathering import ENOUGH, Gathering
 
 _NEEDED = (1 + ENOUGH) / 2
 """Stricter than the evaluator, so that rounding in running sums cannot matter."""
-_WORK_PER_CALL = 20_000_000
-"""A kernel returns after about this many steps, so that the clock and Ctrl-C are seen."""
 
 
 class LocalSearch:
@@ -31,7 +29,7 @@ class LocalSearch:
         is_open = is_open & self._problem.usable
         is_apart = nearest(distance, is_open) < 0
         is_open[nearest(distance[:, is_apart], self._problem.usable)] = True
-        with overtime(self._run):
+        with self._run.enforced(GRACE_SECONDS):
             server = close_short(distance, demand, least_part * self._lower, is_open)
         while (short := self._fill(server)) is not None:
             is_open, clients = np.isin(np.arange(len(is_open)), server), server == short
@@ -45,15 +43,10 @@ class LocalSearch:
 
     def improve(self, server: Ints) -> None:
         """Move and exchange clients, and hand over whole groups, until none helps."""
-        while not self._run.expired and (self._exchange(server) or self._regroup(server)):
+        data, run = (self._cost, self._demand, self._lower), self._run
+        while not run.expired and (_exchange(*data, server, run.stop) or self._regroup(server)):
             pass
         self._run.offer(self._problem.plan(server))
-
-    def _exchange(self, server: Ints) -> bool:
-        before, done = server.copy(), 0
-        while done < len(server) and not self._run.expired:
-            done = _exchange(self._cost, self._demand, self._lower, server, done, _WORK_PER_CALL)
-        return not np.array_equal(server, before)
 
     def _fill(self, server: Ints) -> int | None:
         """Bring short facilities the spare demand that is cheapest; return one that stays short.
@@ -97,13 +90,11 @@ class LocalSearch:
 
 
 @kernel
-def _exchange(
-    cost: Floats, demand: Floats, lower: Floats, server: Ints, first: int, work: int
-) -> int:
+def _exchange(cost: Floats, demand: Floats, lower: Floats, server: Ints, stop: Mask) -> bool:
     """Send each client to a nearer open facility, alone or with a stand-in to take its place.
 
     The stand-in may come from any facility that can spare it, which covers swaps and chains of two.
-    Starts at the client `first`, and returns the next one when it has done its `work`.
+    Returns whether any client moved.
     """
     m, n = cost.shape
     load, size, paid = np.zeros(m), np.zeros(m), np.empty(n)
@@ -111,13 +102,14 @@ def _exchange(
         load[server[j]] += demand[j]
         size[server[j]] += 1
         paid[j] = cost[server[j], j]
-    for j in range(first, n):
+    has_moved = False
+    for j in range(n):
         a, best, target, stand_in = server[j], 1e-9 * paid[j], -1, -1
         missing = lower[a] - load[a] + demand[j]
         for b in range(m):
             if size[b] == 0 or cost[b, j] >= paid[j]:
                 continue
-            saving, work = paid[j] - cost[b, j], work - n
+            saving = paid[j] - cost[b, j]
             if missing <= 0 and saving > best:
                 best, target, stand_in = saving, b, -1
             for k in range(n):
@@ -133,7 +125,7 @@ def _exchange(
                 load[b] += demand[k]
                 size[b] += 1
                 server[k], paid[k] = b, cost[b, k]
-        work -= m
-        if work <= 0:
-            return j + 1
-    return n
+        has_moved |= target >= 0
+        if stop[0]:
+            break
+    return has_moved

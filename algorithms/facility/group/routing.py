@@ -9,7 +9,7 @@ from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.graphs.trees import pruned_spanning_tree
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.facility.group import GroupFacilityLocation
 
 _MOVES_PER_CLIENT = 4
@@ -20,6 +20,7 @@ def along_paths(problem: GroupFacilityLocation, r: int, via: Ints) -> Ints:
     """Return the links that carry a resource's clients along a tree of shortest paths."""
     sites, clients = problem.sites, problem.client_numbers[r]
     graph = sites.graph
+    checkpoint()
     if r in problem.binding:
         walked = [edge for client in clients for edge in path_edges(graph, via, client)]
         edges, load = np.unique(walked, return_counts=True)
@@ -39,19 +40,19 @@ def _room(problem: GroupFacilityLocation, r: int) -> Ints:
 
 
 def route(
-    problem: GroupFacilityLocation, r: int, gates: Floats, run: Run, noise: float, polish: bool
+    problem: GroupFacilityLocation, r: int, gates: Floats, run: Run, noise: float, thorough: bool
 ) -> Ints:
-    """Build links on prices perturbed by `noise`; with `polish`, improve them by local search."""
+    """Build links on prices perturbed by `noise`; if `thorough`, improve them by local search."""
     sites = problem.sites
     graph, prices = sites.graph, sites.prices(problem.resource_weights[r], gates)
     perturbed = prices * run.rng.uniform(1 - noise, 1 + noise, len(prices))
     if r in problem.binding:
-        return _Paths(problem, r, prices, run).search(perturbed, polish)
+        return _Paths(problem, r, prices, run).search(perturbed, thorough)
     clients = problem.client_numbers[r]
     is_terminal = graph.node_mask(np.append(clients, sites.root))
     first = int(run.rng.choice(clients)) if noise else sites.root
     tree, _ = grow_tree(graph, per_arc(perturbed), first, is_terminal, np.inf)
-    if polish:
+    if thorough:
         return np.flatnonzero(improve(graph, prices, sites.root, is_terminal, tree, run))
     return np.flatnonzero(respan(graph, prices, sites.root, is_terminal, tree))
 
@@ -66,10 +67,10 @@ class _Paths:
         self._load = np.zeros_like(self._room)
         self._paths: dict[int, list[int]] = {}
 
-    def search(self, first_prices: Floats, polish: bool) -> Ints:
+    def search(self, first_prices: Floats, thorough: bool) -> Ints:
         rng, count = self._run.rng, len(self._clients)
         self._insert(rng.permutation(count).tolist(), first_prices)
-        for _ in range(_MOVES_PER_CLIENT * count if polish else 0):
+        for _ in range(_MOVES_PER_CLIENT * count if thorough else 0):
             if self._run.expired:
                 break
             chosen = rng.integers(count, size=rng.integers(1, 3)).tolist()
@@ -95,12 +96,12 @@ class _Paths:
             self._paths, self._load = paths, load
 
     def _insert(self, clients: list[int], prices: Floats) -> None:
-        """Route each client at the price of new copies, plus a toll for the room that it takes."""
-        toll = self._run.rng.uniform(0.01, 0.8) * prices / self._room
+        """Route each client at the price of new copies, plus a charge for the room it takes."""
+        charge = self._run.rng.uniform(0.01, 0.8) * prices / self._room
         for client in clients:
-            if self._run.expired and len(self._paths) < len(self._clients):
-                raise OutOfTime
-            marginal = np.where(self._load % self._room, toll, prices)
+            if len(self._paths) < len(self._clients):
+                self._run.check()
+            marginal = np.where(self._load % self._room, charge, prices)
             _, via = shortest_paths(self._graph, per_arc(marginal), self._is_root)
             self._paths[client] = path_edges(self._graph, via, self._clients[client])
             self._load[self._paths[client]] += 1

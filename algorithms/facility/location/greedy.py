@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochnet.algorithms.facility.location.primal_dual import least_first, reach_everyone
+from stochnet.algorithms.facility.location.published.primal_dual import least_first, reach_everyone
 from stochnet.core.arrays import Mask
 from stochnet.problems.facility.sites import Sites
 

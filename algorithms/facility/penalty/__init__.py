@@ -1,4 +1,4 @@
 """Algorithms for facility location with a submodular penalty."""
 
 from stochnet.algorithms.facility.penalty import auto as auto
-from stochnet.algorithms.facility.penalty import rounding as rounding
+from stochnet.algorithms.facility.penalty import published as published

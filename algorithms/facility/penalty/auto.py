@@ -1,80 +1,82 @@
 """The best plan and bound for facility location with a penalty."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from stochnet.algorithms.facility.lagrangian import Priced, ascend, price_clients
-from stochnet.algorithms.facility.location.primal_dual import myz
+from stochnet.algorithms.engine.subgradient import Subproblem
+from stochnet.algorithms.facility.interchange import perturbed
+from stochnet.algorithms.facility.lagrangian import relax_assignment
+from stochnet.algorithms.facility.location.published.primal_dual import myz
 from stochnet.algorithms.facility.penalty.local_search import LocalSearch
-from stochnet.algorithms.facility.penalty.rounding import lp_rounding
+from stochnet.algorithms.facility.penalty.published import lp_rounding
+from stochnet.algorithms.facility.stages import MOST_MIP_PAIRS, CoreStages
 from stochnet.algorithms.submodular.set_functions import minimise
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
-from stochnet.models.methods import solve_core, solve_relaxation
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation
 from stochnet.problems.submodular.set_functions.indexed import IndexedOracle
 
-_MOST_MIP_PAIRS = 500_000
+_PERTURBATIONS_PER_ROUND = 100
 
 
 @method(PenaltyFacilityLocation, "auto")
 def auto(problem: PenaltyFacilityLocation, run: Run) -> None:
-    """Local search guided by a Lagrangian bound, then the MIP on the pairs that are left."""
-    sites = problem.sites
-    nothing = np.zeros(len(sites.facilities), dtype=np.bool_)
-    run.offer(problem.plan(nothing, np.zeros(len(sites.clients), dtype=np.bool_)))
-    is_useful = sites.cost < problem.indexed_penalty.singletons()
-    run.prove(0.0 if is_useful.any() else run.value or 0.0)
-    if run.finished:
-        return
-    with watchdog(run):
-        search, wanted = LocalSearch(problem, run), is_useful.sum(axis=0) > 0
+    """Local search guided by a Lagrangian bound, then the MIP on the pairs that are left.
+
+    The ascent is Barahona and Anbil's volume algorithm, with a submodular minimisation a step.
+    """
+    _PenaltyStages(problem, run).solve()
+
+
+class _PenaltyStages(CoreStages[PenaltyFacilityLocation]):
+    def construct(self) -> Iterator[None]:
+        problem, run, sites = self.problem, self.run, self.problem.sites
+        nothing = np.zeros(len(sites.facilities), dtype=np.bool_)
+        value = run.offer(problem.plan(nothing, np.zeros(len(sites.clients), dtype=np.bool_)))
+        self._is_useful = sites.cost < problem.indexed_penalty.singletons()
+        run.prove(0.0 if self._is_useful.any() else value)
+        yield
+        self._search, wanted = LocalSearch(problem, run), self._is_useful.sum(axis=0) > 0
         is_open = myz(sites.opening, sites.distance[:, wanted], sites.demand[wanted])
         run.offer(problem.plan(is_open, wanted))
-        search.offer(is_open)
-    is_oracle = isinstance(problem.indexed_penalty, IndexedOracle)
-    if is_oracle and sites.cost.size <= _MOST_MIP_PAIRS:  # each minimisation costs many cuts
-        relaxation = solve_relaxation(problem, run)
-        run.offer(lp_rounding(problem, run.subrun(problem), relaxation))
-        core = is_useful
-    else:
-        with watchdog(run):
-            core = is_useful & _raise_bound(problem, run, search).core(sites, run.value or 0.0)
-    if run.finished:
-        return
+        self._search.descend(is_open)
 
-    server = problem.arrays(run.plan)[1]
-    core[server[server >= 0], server >= 0] = True
-    if core.sum() <= _MOST_MIP_PAIRS:
-        solve_core(problem, run, "assignment", allowed=core)
-    else:
-        run.note("the search ended early: what is left is too large for the MIP")
+    def improve(self) -> Iterator[None]:
+        for _ in range(_PERTURBATIONS_PER_ROUND if self.round else 0):
+            self._search.descend(perturbed(self._open, self.run.rng))
+            yield
 
+    def bound(self) -> Iterator[None]:
+        problem, run, sites = self.problem, self.run, self.problem.sites
+        penalty = problem.indexed_penalty
+        is_oracle = isinstance(penalty, IndexedOracle)  # each minimisation then costs many cuts
+        if is_oracle and not self.round and sites.cost.size <= MOST_MIP_PAIRS:
+            from stochnet.models.methods import solve_relaxation
 
-def _raise_bound(problem: PenaltyFacilityLocation, run: Run, search: LocalSearch) -> Priced:
-    """At given prices, the penalty takes the clients that it gains most from, as facilities do."""
-    sites = problem.sites
-    opening, distance, demand = (np.array(x) for x in (sites.opening, sites.distance, sites.demand))
-    no_lower_bounds = np.zeros(len(opening))
+            run.offer(lp_rounding(problem, run.subrun(problem), solve_relaxation(problem, run)))
+            return
+        opening, distance, demand = map(np.array, (sites.opening, sites.distance, sites.demand))
 
-    def respond(prices: Floats) -> Priced:
-        priced = price_clients(opening, distance, demand, no_lower_bounds, prices)
-        least = minimise(problem.indexed_penalty, prices)
-        return priced._replace(
-            bound=priced.bound + least.bound, shortfall=priced.shortfall - least.members
-        )
+        def solve(multipliers: Floats) -> Subproblem:
+            """The penalty takes the clients that it gains most from, as the facilities do."""
+            own = relax_assignment(opening, distance, demand, np.zeros(len(opening)), multipliers)
+            least = minimise(penalty, multipliers)
+            return own._replace(
+                bound=own.bound + least.bound, subgradient=own.subgradient - least.members
+            )
 
-    start = np.minimum(sites.cost.min(axis=0), problem.indexed_penalty.singletons())
-    for k, (priced, usage) in enumerate(ascend(run, respond, start, demand)):  # noqa: B007
-        for threshold in (0.2, 0.5, 0.8):
-            search.offer(usage > threshold)
-        if k % 2 and not run.finished:
-            search.descend(_open_in(problem, run))
-    if not run.finished:
-        search.descend(_open_in(problem, run))
-    return priced
+        first = np.minimum(sites.cost.min(axis=0), penalty.singletons())
+        for average in self.ascend(solve, first):
+            for threshold in (0.2, 0.5, 0.8):
+                yield
+                self._search.offer(average > threshold)
+            self._search.descend(self._open)
 
+    def useful_pairs(self) -> Mask:
+        return self._is_useful & (self.relaxed is None or super().useful_pairs())
 
-def _open_in(problem: PenaltyFacilityLocation, run: Run) -> Mask:
-    return problem.arrays(run.plan)[0]
+    @property
+    def _open(self) -> Mask:
+        return self.problem.arrays(self.run.plan)[0]

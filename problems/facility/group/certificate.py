@@ -9,6 +9,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import InputError
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.facility.group.problem import GroupFacilityLocation
 
 ROUNDING = 1e-9
@@ -71,6 +72,7 @@ class Certificate:
             by_resource.setdefault(nest.resource, []).append(nest)
         paid = np.zeros(len(sites))
         for r, nests in by_resource.items():
+            checkpoint()
             crossing, around = np.zeros(sites.first_gate), np.zeros(sites.root)
             for nest in nests:
                 _add_loads(problem, nest, crossing, around)

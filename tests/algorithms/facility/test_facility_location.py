@@ -6,11 +6,12 @@ import pyomo.environ as pyo
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.facility.location import auto, primal_dual, search
-from stochnet.algorithms.facility.location.choices import list_choices
-from stochnet.algorithms.facility.location.lagrangian import ascend
-from stochnet.algorithms.facility.location.local_search import descend
-from stochnet.algorithms.facility.location.rounding import round_fractional
+from stochnet.algorithms.facility.choices import list_choices
+from stochnet.algorithms.facility.interchange import descend
+from stochnet.algorithms.facility.location import auto, branching
+from stochnet.algorithms.facility.location.published import primal_dual
+from stochnet.algorithms.facility.location.published.rounding import round_fractional
+from stochnet.algorithms.facility.location.volume import ascend
 from support.facilities import FAMILIES, case, optimum, triangle
 from support.reference import data_file, expected
 
@@ -85,7 +86,7 @@ def test_rounding_keeps_its_factors_for_any_fractional_solution():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_kernels_against_their_definitions(family):
     sites = case(family, 2).sites
-    choices, _ = list_choices(sites.opening, sites.cost, GO)
+    choices, _ = list_choices(sites.opening, sites.cost)
 
     def value(is_open):
         served = sites.cost[is_open].min(axis=0, initial=np.inf)
@@ -98,11 +99,12 @@ def test_the_kernels_against_their_definitions(family):
             if i == k or is_open[i] != is_open[k]:
                 assert value(is_open ^ np.isin(range(8), [i, k])) >= found - 1e-9
 
-    ascent = ascend(choices, np.zeros(14), np.ones(14), found, found, 1000, GO)
-    reduced = sites.opening - np.maximum(ascent.prices - sites.cost, 0).sum(axis=1)
-    assert ascent.reduced == pytest.approx(reduced)
-    assert ascent.bound == pytest.approx(ascent.prices.sum() + np.minimum(reduced, 0).sum())
-    assert ascent.bound == pytest.approx(sn.solve(case(family, 2), "lp").bound, rel=0.01)
+    first, scale = np.zeros(14), np.ones(14)
+    bound, multipliers, computed, _ = ascend(choices, first, scale, found, found, 1000, GO)
+    reduced = sites.opening - np.maximum(multipliers - sites.cost, 0).sum(axis=1)
+    assert computed == pytest.approx(reduced)
+    assert bound == pytest.approx(multipliers.sum() + np.minimum(reduced, 0).sum())
+    assert bound == pytest.approx(sn.solve(case(family, 2), "lp").bound, rel=0.01)
 
 
 @pytest.mark.parametrize("finish", ["best first", "depth first", "mip"])
@@ -110,9 +112,9 @@ def test_auto_finds_the_optimum_without_its_local_search(finish, monkeypatch):
     def only_the_value(choices, is_open, _):
         return descend(choices, is_open.copy(), ~GO)
 
-    monkeypatch.setattr(search, "descend", only_the_value)
+    monkeypatch.setattr(branching, "descend", only_the_value)
     if finish == "depth first":
-        monkeypatch.setattr(search, "_MOST_QUEUE_BYTES", -1)
+        monkeypatch.setattr(auto, "_MOST_QUEUE_BYTES", -1)
     if finish == "mip":
         monkeypatch.setattr(auto, "_FEWEST_OPEN_FOR_MIP", 0)
         monkeypatch.setattr(auto, "_WORK_BEFORE_MIP", 0)

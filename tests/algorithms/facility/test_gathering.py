@@ -6,11 +6,11 @@ import pytest
 from scipy.optimize import linprog
 
 import stochnet as sn
-from stochnet.algorithms.facility.gathering import auto, local_search
-from stochnet.algorithms.facility.gathering.bicriterion import gathering_costs
-from stochnet.algorithms.facility.lagrangian import price_clients
-from stochnet.core.run import Run
-from support.facilities import FAMILIES, case
+from stochnet.algorithms.facility import stages
+from stochnet.algorithms.facility.gathering import auto
+from stochnet.algorithms.facility.gathering.published import gathering_costs
+from stochnet.algorithms.facility.lagrangian import relax_assignment
+from support.facilities import FAMILIES, case, triangle
 from support.reference import data_file
 from support.side_conditions import gathering_case, gathering_optimum
 
@@ -66,11 +66,11 @@ def test_regions_improve_a_plan_and_the_core_proves_it(monkeypatch):
 def test_each_facility_chooses_as_an_lp_would(family):
     sites = case(family, 0).sites
     opening, distance, demand = (np.array(x) for x in (sites.opening, sites.distance, sites.demand))
-    prices = np.random.default_rng(0).integers(-1, 4, len(demand)).astype(float)
+    multipliers = np.random.default_rng(0).integers(-1, 4, len(demand)).astype(float)
     lower = 0.6 * (np.isfinite(distance) @ demand)
-    reduced = price_clients(opening, distance, demand, lower, prices).reduced
+    reduced = relax_assignment(opening, distance, demand, lower, multipliers).extra.reduced
     for i, allowed in enumerate(np.isfinite(distance)):
-        net = (sites.cost[i] - prices)[allowed]
+        net = (sites.cost[i] - multipliers)[allowed]
         best = linprog(net, [-demand[allowed]], [-lower[i]], bounds=(0, 1))
         assert reduced[i] == pytest.approx(opening[i] + best.fun, abs=1e-6)
 
@@ -143,12 +143,11 @@ def test_a_facility_file_serves():
     assert sn.solve(free, lower_bound=5000).value > 932616
 
 
-def test_exchanges_end_the_same_however_often_the_kernel_pauses(monkeypatch):
-    points = np.random.default_rng(0).random((30, 2))
-    problem = sn.Gathering(sn.FacilityLocation.from_points(0, points[:5], points), 5)
-    servers = []
-    for work in (1, 10**9):
-        monkeypatch.setattr(local_search, "_WORK_PER_CALL", work)
-        servers.append(np.arange(30) % 5)
-        assert local_search.LocalSearch(problem, Run(problem))._exchange(servers[-1])
-    assert servers[0].tolist() == servers[1].tolist()
+def test_the_search_goes_on_where_the_core_is_too_large(monkeypatch):
+    monkeypatch.setattr(stages, "MOST_MIP_PAIRS", 0)
+    problem = sn.Gathering(triangle(), 1)
+    for time_limit in (0.3, None):
+        result = sn.solve(problem, time_limit=time_limit)
+        assert (result.status, result.value) == ("feasible", 7)
+        assert any("at the time limit" in note for note in result.notes) == bool(time_limit)
+    assert "too large for the MIP" in result.notes[0]

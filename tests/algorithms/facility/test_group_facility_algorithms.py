@@ -1,19 +1,20 @@
 """The primal-dual algorithm, its extensions, and auto."""
 
 import random
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.facility.group import moats, primal_dual
-from stochnet.algorithms.facility.group.siting import _estimate, _merges
-from stochnet.algorithms.facility.location.primal_dual import jain_vazirani
+from stochnet.algorithms.facility.group.local_search import _estimate, _merges
+from stochnet.algorithms.facility.group.published import moats, primal_dual
+from stochnet.algorithms.facility.location.published.primal_dual import jain_vazirani
 from stochnet.algorithms.steiner.tree.primal_dual import nearest_terminal_tree
 from stochnet.core.errors import StochnetError
 from support import group_facility as cases
-from support import tiny
+from support import tiny, wide_costs
 
 
 @pytest.mark.parametrize("variant", cases.VARIANTS)
@@ -39,6 +40,20 @@ def test_certificates_on_larger_graphs(variant):
         if not problem.binding:
             assert result.guarantee == 4
             assert result.value <= 4 * result.certificate.value
+
+
+@pytest.mark.parametrize("seed", [105, 111, *range(12)])
+def test_the_moats_fit_exactly_where_costs_span_many_magnitudes(seed):
+    problem, optimum = wide_costs.MAKERS["group-facility-location"](seed)
+    rings = list(sn.solve(problem, "primal-dual").certificate.moats())
+    for (u, v), cost in zip(problem.edges, problem.network.cost, strict=True):
+        for resource in problem.resources:
+            own = (m for m in rings if m.resource == resource and (u in m.nodes) != (v in m.nodes))
+            assert sum(Fraction(m.width) for m in own) <= cost * (1 + 1e-10)
+    for site, cost in enumerate(problem.sites.fixed):
+        assert sum(Fraction(m.width) for m in rings if site in m.sites) <= cost * (1 + 1e-10)
+    result = sn.solve(problem)
+    assert (result.status, result.value) == ("optimal", pytest.approx(optimum))
 
 
 def test_the_factors_of_the_extensions():

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import linprog
 
 import stochnet as sn
+from stochnet.algorithms.facility import stages
 from support.facilities import FAMILIES, triangle
 from support.reference import data_file
 from support.set_functions import FORMS
@@ -46,6 +47,15 @@ def test_methods_against_enumeration(family, form):
 def test_the_lp_is_the_papers(form):
     problem = penalty_case("hubs", form, 1)
     assert sn.solve(problem, "lp").bound == pytest.approx(papers_lp(problem))
+
+
+def test_the_search_goes_on_where_the_core_is_too_large(monkeypatch):
+    monkeypatch.setattr(stages, "MOST_MIP_PAIRS", 0)
+    problem = sn.PenaltyFacilityLocation(triangle(), 2.5)
+    for time_limit in (0.3, None):
+        result = sn.solve(problem, time_limit=time_limit)
+        assert (result.status, result.value) == ("feasible", 6.5)
+        assert any("at the time limit" in note for note in result.notes) == bool(time_limit)
 
 
 def test_rounding_a_fractional_lp():

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stochnet.algorithms.facility.location.primal_dual import MYZ_FACTOR, jain_vazirani, myz
+from stochnet.algorithms.facility.location.published.primal_dual import (
+    MYZ_FACTOR,
+    jain_vazirani,
+    myz,
+)
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError
 from stochnet.core.graphs.arrays import per_arc
@@ -76,6 +80,7 @@ def add_bundles(problem: GroupFacilityLocation, run: Run, forests: list[Ints]) -
     run.prove(jain_vazirani(problem.tariffs[:, 0].copy(), *table)[1].sum())
     distance, via = nearest_open(problem, locate(problem, *table, len(problem.binding)))
     for r, size in zip(problem.binding, sizes, strict=True):
+        run.check()
         clients = problem.client_numbers[r]
         clients = clients[
             np.argsort(_depth_first_rank(problem, forests[r])[clients], kind="stable")

@@ -5,15 +5,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from stochnet.algorithms.facility.group.bundles import add_bundles, bundling_factor
-from stochnet.algorithms.facility.group.moats import Ascent, Forest
+from stochnet.algorithms.facility.group.published.bundles import add_bundles, bundling_factor
+from stochnet.algorithms.facility.group.published.moats import Ascent, Forest
 from stochnet.core.arrays import Ints
 from stochnet.core.errors import StochnetError
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.facility.group import GroupFacilityLocation, GroupFacilityPlan
 from stochnet.problems.facility.group.certificate import ROUNDING
 
@@ -22,37 +22,40 @@ Neighbours = dict[int, list[tuple[int, int]]]
 
 @method(GroupFacilityLocation, "primal-dual")
 def primal_dual(problem: GroupFacilityLocation, run: Run) -> GroupFacilityPlan:
-    """Moats that pay for edges and facilities: at most 4 times their checked dual bound."""
-    bought, factor = certified_forests(problem, run)
-    if factor > 4:
+    """Moats that pay for edges and facilities: at most 4 times their checked dual bound.
+
+    Hayrapetyan, Swamy and Tardos, *Network Design for Information Networks*, §2.
+    """
+    bought, run.guarantee = solve_primal_dual(problem, run)
+    if _forest_factor(problem) > 4:
         run.note("the factor is above 4: resources of unequal weight share concave costs")
     if problem.binding:
-        with watchdog(run):
-            bought = add_bundles(problem, run, bought)
-        factor += bundling_factor(problem)
         run.note("the certificate ignores the capacities, and covers only the forests")
-    run.guarantee = factor
     return problem.plan(bought)
 
 
-def certified_forests(problem: GroupFacilityLocation, run: Run) -> tuple[list[Ints], float]:
-    """Return each resource's edges, capacities aside, and the factor that they were checked for."""
-    sites, weights = problem.sites, problem.resource_weights
-    with watchdog(run):
-        ascent = Ascent(problem, run)
-        trees = [_neighbours(sites.ends, forest) for forest in ascent.forests]
-        opened = _independent_sites(problem, ascent, trees)
-        bought = _rerouted(problem, ascent, trees, opened)
-        dual = ascent.certificate.check()
-
-    # A stub's length differs by resource, so a detour that is short for one is longer for another.
-    factor = 2 + 2 * max(weights) / min(weights) if len(sites.stubbed) else 4.0
-    cost = total_cost(problem, bought)
+def solve_primal_dual(problem: GroupFacilityLocation, run: Run) -> tuple[list[Ints], float]:
+    """Return each resource's edges, and their factor. The certificate goes to `run`."""
+    sites = problem.sites
+    ascent = Ascent(problem, run)
+    trees = [_neighbours(sites.ends, forest) for forest in ascent.forests]
+    opened = _independent_sites(problem, ascent, trees)
+    bought = _rerouted(problem, ascent, trees, opened)
+    dual = ascent.certificate.check()
+    factor, cost = _forest_factor(problem), total_cost(problem, bought)
     if cost > factor * dual * (1 + ROUNDING):
         raise StochnetError(f"the forests cost {cost:g}, more than {factor:g} × the dual {dual:g}")
     run.certificate = ascent.certificate
     run.prove(dual)
+    if problem.binding:
+        return add_bundles(problem, run, bought), factor + bundling_factor(problem)
     return bought, factor
+
+
+def _forest_factor(problem: GroupFacilityLocation) -> float:
+    """A stub's length differs by resource, so one's short detour may be long for another."""
+    weights = problem.resource_weights
+    return 2 + 2 * max(weights) / min(weights) if len(problem.sites.stubbed) else 4.0
 
 
 def total_cost(problem: GroupFacilityLocation, bought: list[Ints]) -> float:
@@ -64,6 +67,7 @@ def total_cost(problem: GroupFacilityLocation, bought: list[Ints]) -> float:
 
 
 def _neighbours(ends: Ints, forest: Forest) -> Neighbours:
+    checkpoint()
     neighbours = defaultdict(list)
     for edge, u, v in zip(forest.tight, *ends[forest.tight].T.tolist(), strict=True):
         neighbours[u].append((v, edge))
@@ -79,6 +83,7 @@ def _independent_sites(
     for site, time in ascent.paid_at.items():
         if (home := int(problem.sites.node[site])) in blocked:
             continue
+        checkpoint()
         opened.append(site)
         for forest, neighbours in zip(ascent.forests, trees, strict=True):
             stack = [(home, -1, 0.0)]
@@ -125,6 +130,7 @@ def _rerouted(
             distance, via = shortest_paths(sites.graph, arc_cost, is_root)
         edges, needy = [], set(clients.tolist())
         for site in forest.first_paid:
+            checkpoint()
             nodes, kept = _pruned(neighbours, int(sites.node[site]), needy)
             edges += kept + path_edges(sites.graph, via, nodes[distance[nodes].argmin()])
         bought.append(np.unique(edges))

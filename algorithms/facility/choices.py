@@ -6,7 +6,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.stopping import OutOfTime
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.distances import BLOCK_PAIRS
 
 
@@ -24,22 +24,24 @@ class Choices(NamedTuple):
     fallback: Floats
 
 
-def list_choices(opening: Floats, cost: Floats, stop: Mask) -> tuple[Choices, Ints]:
+def list_choices(
+    opening: Floats, cost: Floats, penalty: Floats | None = None
+) -> tuple[Choices, Ints]:
     """Return the choices, and the facility that each client would open for itself alone.
 
     That is its fallback. Paying for it alone is never cheaper, so the optimum stays the same.
+    If the clients have a `penalty`, that is their fallback instead.
     """
     parts, width = [], max(1, BLOCK_PAIRS // len(opening))
     for first in range(0, cost.shape[1], width):
         block = np.ascontiguousarray(cost[:, first : first + width].T)
         alone = block + opening
-        fallback = alone.min(axis=1)
+        fallback = alone.min(axis=1) if penalty is None else penalty[first : first + width]
         order = np.argsort(block, axis=1)
         block = np.take_along_axis(block, order, axis=1)
         kept = block < fallback[:, None]
         parts.append((kept.sum(axis=1), order[kept], block[kept], fallback, alone.argmin(axis=1)))
-        if stop[0]:
-            raise OutOfTime
+        checkpoint()
     counts, facility, costs, fallback, own = map(np.concatenate, zip(*parts, strict=True))
     start = np.concatenate([[0], np.cumsum(counts)])
     return Choices(opening.copy(), start, facility, costs, fallback), own

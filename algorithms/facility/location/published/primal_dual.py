@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from stochnet.core.arrays import Floats, Mask
+from stochnet.core.stopping import checkpoint
 
 JAIN_VAZIRANI_FACTOR = 3.0
 JMS_FACTOR = 1.61
@@ -85,6 +86,7 @@ def reach_everyone(opening: Floats, distance: Floats, demand: Floats, is_open: M
     is_reached = np.isfinite(distance[is_open].min(axis=0, initial=np.inf))
     for j in np.flatnonzero(~is_reached).tolist():
         if not is_reached[j]:
+            checkpoint()
             able = np.flatnonzero(np.isfinite(distance[:, j]))
             i = able[np.argmin(opening[able] + demand[j] * distance[able, j])]
             is_open[i] = True
@@ -97,10 +99,10 @@ def least_first(count: int, key: Callable[[int], float]) -> Iterator[tuple[float
 
     Between yields keys may rise, but never fall: so only the least is ever computed anew.
     """
-    heap = [(value, i, 0) for i in range(count) if (value := key(i)) < np.inf]
-    heapq.heapify(heap)
+    heap = [(-np.inf, i, -1) for i in range(count)]  # no key is computed yet
     yielded = 0
     while heap:
+        checkpoint()
         value, i, computed = heapq.heappop(heap)
         if computed == yielded:
             yield value, i

@@ -1,18 +1,15 @@
 """The problem without capacities as one Steiner arborescence, for dual ascent."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
-
 import numpy as np
 
 from stochnet.algorithms.steiner.tree.dual_ascent import arc_penalties, dual_ascent
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.arrays import build_graph, per_arc
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.facility.group import GroupFacilityLocation
 
 
-class Layers:
+class LayeredGraph:
     """A copy of the graph for each resource. An arc from the root, at a site's fixed cost, leads to
     a node that all copies share, and from there the site's gates lead into each copy."""
 
@@ -44,13 +41,7 @@ class Layers:
         graph, root = build_graph(len(label), label[self._ends]), int(label[self._root])
         is_terminal = graph.node_mask(label[self._terminals])
         cost = np.where(self._useful, self._cost, np.inf)
-        pool = ThreadPoolExecutor(1, "stochnet-kernel")
-        ascent = pool.submit(dual_ascent, graph, cost, root, is_terminal)
-        pool.shutdown(wait=False)  # it cannot be stopped, but ends by itself within seconds
-        while not wait([ascent], 0.05).done:
-            if run.expired:
-                raise OutOfTime
-        bound, reduced = ascent.result()
+        bound, reduced = dual_ascent(graph, cost, root, is_terminal, run)
         if not run.expired:
             penalty = arc_penalties(graph, reduced, root, is_terminal)
             self._useful &= bound + penalty <= best * (1 + 1e-9)

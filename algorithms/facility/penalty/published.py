@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stochnet.algorithms.facility.location import primal_dual, rounding
-from stochnet.algorithms.facility.location.published import claim
+from stochnet.algorithms.facility.location.published import primal_dual, rounding
+from stochnet.algorithms.facility.location.published.methods import (
+    claim_factor,
+    fractional_assignment,
+)
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import unknown_name
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
-from stochnet.models.formulation import array_of
-from stochnet.models.methods import solve_relaxation
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation, PenaltyFacilityPlan
 
 Subroutine = Callable[[Floats, Floats, Floats, Floats], Mask]
@@ -48,13 +48,12 @@ def lp_rounding(
     if not isinstance(subroutine, str) or subroutine not in _SUBROUTINES:
         raise unknown_name("subroutine", subroutine, _SUBROUTINES)
     sites, (gamma, locate) = problem.sites, _SUBROUTINES[subroutine]
-    x = array_of((relaxation or solve_relaxation(problem, run))["assign"], sites.distance.shape)
-    share = x.sum(axis=0)
-    served = share >= gamma / (1 + gamma) - _TOLERANCE
+    x = fractional_assignment(problem, run, relaxation)
+    fraction = x.sum(axis=0)
+    served = fraction >= gamma / (1 + gamma) - _TOLERANCE
     is_open = np.zeros(len(sites.facilities), dtype=np.bool_)
-    with watchdog(run):
-        distance = claim(sites, run, 1 + gamma)[:, served]
-        if served.any():
-            scaled = x[:, served] / share[served]
-            is_open = locate(sites.opening, distance, sites.demand[served], scaled)
+    distance = claim_factor(sites, run, 1 + gamma)[:, served]
+    if served.any():
+        scaled = x[:, served] / fraction[served]
+        is_open = locate(sites.opening, distance, sites.demand[served], scaled)
     return problem.plan(is_open, served)

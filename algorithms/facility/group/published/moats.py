@@ -4,15 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.facility.group.events import MOAT, SITE, USED, VISIT, State, ascend
-from stochnet.core.arrays import Ints, Mask
-from stochnet.core.background import stoppable
+from stochnet.algorithms.facility.group.published.events import (
+    MOAT,
+    SITE,
+    USED,
+    VISIT,
+    State,
+    ascend,
+)
+from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError
 from stochnet.core.run import Run
 from stochnet.problems.facility.group import GroupFacilityLocation
 from stochnet.problems.facility.group.certificate import Certificate, Nest
 
 _FIRST_VISITS, _MOST_VISITS = 1 << 18, 1 << 24
+_BRIEF, _CLOCK_ERROR = 1e-4, 4e-15
+"""As fractions of the time at which a moat ends."""
 
 
 class Forest(NamedTuple):
@@ -26,7 +34,7 @@ class Ascent:
     """Grows the moats of a feasible problem until every component is frozen."""
 
     def __init__(self, problem: GroupFacilityLocation, run: Run) -> None:
-        state = stoppable(run, lambda stop: _grown(problem, stop))
+        state = _grown(problem, run)
         self._cost, self._first_stub = state.cost.tolist(), state.first_stub
         used, weights = state.used[0], problem.resource_weights
         paid = np.flatnonzero(state.sites["paid_at"] < np.inf)
@@ -42,9 +50,10 @@ class Ascent:
         self.forests, nests = [], []
         number = np.full(len(moats) + 1, -1)  # within the resource; the last stands for no moat
         for r, (weight, edges, sites, seen, own) in enumerate(groups):
+            run.check()
             self.forests.append(Forest(weight, tight[edges, 1].tolist(), firsts[sites, 1].tolist()))
             number[own] = np.arange(len(own))
-            width = weight * (moats["ended"][own] - moats["born"][own])
+            width = weight * _safe_durations(moats["born"][own], moats["ended"][own])
             parent, innermost = number[moats["parent"][own]], number[visits["innermost"][seen]]
             nests.append(Nest(r, width, parent, visits["node"][seen], innermost))
         self.certificate = Certificate(problem, tuple(nests))
@@ -54,20 +63,30 @@ class Ascent:
         return self._cost[edge] if edge < self._first_stub else self._cost[edge] / forest.weight
 
 
+def _safe_durations(born: Floats, ended: Floats) -> Floats:
+    """Return how long each moat grew, less the clock's rounding error where that matters.
+
+    A late event is timed to a few units of the last digit, which can exceed a cheap edge's whole
+    cost. Only brief moats cross such an edge, so only they are narrowed.
+    """
+    duration = ended - born
+    return np.maximum(duration - _CLOCK_ERROR * ended * (duration < _BRIEF * ended), 0.0)
+
+
 def _groups(owner: Ints, count: int) -> list[Ints]:
-    return np.split(np.argsort(owner, kind="stable"), np.bincount(owner, minlength=count).cumsum())[
-        :-1
-    ]
+    ends = np.bincount(owner, minlength=count).cumsum()
+    return np.split(np.argsort(owner, kind="stable"), ends)[:-1]
 
 
-def _grown(problem: GroupFacilityLocation, stop: Mask) -> State:
+def _grown(problem: GroupFacilityLocation, run: Run) -> State:
     """Run the ascent, with more room each time that it runs out."""
     by_resource = enumerate(problem.client_numbers)
     pairs = [(r, node) for r, nodes in by_resource for node in dict.fromkeys(nodes.tolist())]
     clients = np.array(pairs, dtype=np.int64).reshape(-1, 2)
     sites = problem.sites
     room = min((len(problem.resources) + 1) * sites.root + sites.first_gate + 2, _FIRST_VISITS)
-    while not ascend(state := _new_state(problem, room), clients, stop) and not stop[0]:
+    while not ascend(state := _new_state(problem, room), clients, run.stop):
+        run.check()
         if room >= _MOST_VISITS:
             raise TooLargeError(
                 f"the resources' moats reach more than {_MOST_VISITS:,} nodes in all; "

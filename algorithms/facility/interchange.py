@@ -2,30 +2,28 @@
 
 import numpy as np
 
-from stochnet.algorithms.facility.location.choices import Choices
-from stochnet.core.arrays import Floats, Ints, Mask
+from stochnet.algorithms.facility.choices import Choices
+from stochnet.core.arrays import Mask
 from stochnet.core.compiled import kernel
 
 
-def descend(choices: Choices, is_open: Mask, stop: Mask) -> float:
-    """Make the best move in `is_open` until none helps, and return the value.
-
-    One pass over each client's choices, as far as its second open one, prices every move (after
-    Resende and Werneck, 2007).
-    """
-    return _descend(*choices, is_open, stop)
+def perturbed(is_open: Mask, rng: np.random.Generator) -> Mask:
+    """Return a set with a few facilities closed and others opened, for iterated local search."""
+    is_open, count = is_open.copy(), rng.integers(1, 5)
+    if is_open.any():
+        is_open[rng.choice(np.flatnonzero(is_open), count)] = False
+    is_open[rng.integers(len(is_open), size=count)] = True
+    return is_open
 
 
 @kernel
-def _descend(
-    opening: Floats,
-    start: Ints,
-    facility: Ints,
-    cost: Floats,
-    fallback: Floats,
-    is_open: Mask,
-    stop: Mask,
-) -> float:
+def descend(choices: Choices, is_open: Mask, stop: Mask) -> float:
+    """Make the best move in `is_open` until none helps, and return the value.
+
+    One pass over each client's choices, as far as its second open one, values every move: the fast
+    interchange of Resende and Werneck (2007).
+    """
+    opening, start, facility, cost, fallback = choices
     m, n = len(opening), len(fallback)
     gain, refund = np.empty(m), np.zeros(m)
     paid, first_client, next_client = np.empty(n), np.empty(m, np.int64), np.empty(n, np.int64)

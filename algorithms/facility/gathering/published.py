@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from stochnet.algorithms.facility.lagrangian import price_clients
-from stochnet.algorithms.facility.location.primal_dual import MYZ_FACTOR, myz
-from stochnet.algorithms.facility.location.published import claim
+from stochnet.algorithms.facility.lagrangian import relax_assignment
+from stochnet.algorithms.facility.location.published.methods import claim_factor
+from stochnet.algorithms.facility.location.published.primal_dual import MYZ_FACTOR, myz
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.errors import InputError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.watchdog import watchdog
+from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.distances import nearest
 from stochnet.problems.facility.gathering import ENOUGH, Gathering, can_open
@@ -45,8 +45,8 @@ def gathering_costs(distance: Floats, demand: Floats, lower: Floats) -> Floats:
     """Return the least cost of moving its lower bound of demand to each facility."""
     arrays = (np.require(x, np.float64, ["C", "W"]) for x in (distance, demand, lower))
     distance, demand, lower = arrays
-    free, unpaid = np.zeros(len(lower)), np.zeros(len(demand))
-    return np.maximum(price_clients(free, distance, demand, lower, unpaid).reduced, 0.0)
+    free, zero = np.zeros(len(lower)), np.zeros(len(demand))
+    return np.maximum(relax_assignment(free, distance, demand, lower, zero).extra.reduced, 0.0)
 
 
 def close_short(distance: Floats, demand: Floats, lower: Floats, is_open: Mask) -> Ints:
@@ -57,6 +57,7 @@ def close_short(distance: Floats, demand: Floats, lower: Floats, is_open: Mask) 
     server = nearest(distance, is_open)
     is_open, is_untried = is_open.copy(), is_open.copy()
     while True:
+        checkpoint()
         load = np.bincount(server, demand, len(lower))
         short = np.flatnonzero(is_untried & (load < ENOUGH * lower))
         if not len(short):
@@ -86,9 +87,8 @@ def bicriterion(problem: Gathering, run: Run, epsilon: float = 0.5) -> None:
         raise InputError(f"epsilon must lie strictly between 0 and 1, not {epsilon:g}")
     sites = problem.sites
     run.prove(nearest_bound(problem))
-    with watchdog(run):
-        distance = claim(sites, run, cost_factor(epsilon))
-        server = gather(sites.opening, distance, sites.demand, problem.lower_bounds, epsilon)
+    distance = claim_factor(sites, run, cost_factor(epsilon))
+    server = gather(sites.opening, distance, sites.demand, problem.lower_bounds, epsilon)
     guarantee, run.guarantee = run.guarantee, None
     can_always_close = guarantee is not None or np.isfinite(distance).all()
     run.offer_bicriterion(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochnet.algorithms.facility.location.primal_dual import reach_everyone
+from stochnet.algorithms.facility.location.published.primal_dual import reach_everyone
 from stochnet.core.arrays import Floats, Mask
 
 ROUNDING_FACTOR = 4.0
@@ -23,8 +23,8 @@ def round_fractional(opening: Floats, distance: Floats, demand: Floats, x: Float
     Shmoys, Tardos and Aardal, STOC 1997.
     """
     is_used = (x > _TRACE) & np.isfinite(distance)
-    share = np.where(is_used, x, 0.0)
-    mean = (share * np.where(is_used, distance, 0.0)).sum(axis=0) / share.sum(axis=0)
+    fraction = np.where(is_used, x, 0.0)
+    mean = (fraction * np.where(is_used, distance, 0.0)).sum(axis=0) / fraction.sum(axis=0)
     in_ball = (is_used & (distance <= _RADIUS * mean)).T
     is_open = np.zeros(len(opening), dtype=np.bool_)
     is_taken = is_open.copy()

@@ -11,14 +11,13 @@ from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.graphs.trees import find_set
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.facility.group import GroupFacilityLocation
 
 _CACHED_DISTANCES = 20_000_000
 _GAIN = 1 - 1e-9
 
 
-class Siting:
+class SiteSearch:
     """Estimates a resource's cost by the cheapest tree on its points and the open sites, merged.
 
     The points are its clients, and any branch nodes that the caller expects its forest to keep.
@@ -44,12 +43,8 @@ class Siting:
             if run.expired:
                 return candidates[is_open]
             reach[row] = self._distances(int(sites.home[site]))[points] * weights + sites.rate[site]
-        merges, fixed, is_open = (
-            _merges(len(points), pairs),
-            sites.fixed[candidates],
-            is_open.copy(),
-        )
-        improved = True
+        merges, fixed = _merges(len(points), pairs), sites.fixed[candidates]
+        is_open, improved = is_open.copy(), True
         while improved:
             improved = False
             for row in run.rng.permutation(len(candidates)).tolist():
@@ -66,17 +61,16 @@ class Siting:
         problem, network = self._problem, self._problem.network
         parts, offset, blend = [], 0, self._run.rng.uniform(0.4, 0.9)
         for r, clients in enumerate(problem.client_numbers):
-            if self._run.expired:
-                raise OutOfTime
+            self._run.check()
             points, weight = np.union1d(clients, branches[r]), problem.resource_weights[r]
             pairs, lengths = nearest_terminal_tree(
                 network.graph, network.cost, network.graph.node_mask(points)
             )
             haul = np.zeros(len(points))
             if r in problem.binding:
-                share = 1 / (problem.capacities[r] or 1)
-                weight *= max(1 - blend * share**0.5, 0.1)
-                each = blend * share * problem.resource_weights[r] / weight
+                fraction = 1 / (problem.capacities[r] or 1)
+                weight *= max(1 - blend * fraction**0.5, 0.1)
+                each = blend * fraction * problem.resource_weights[r] / weight
                 np.add.at(haul, np.searchsorted(points, clients), each)
             pairs = offset + np.searchsorted(points, pairs)
             parts.append((points, np.full(len(points), weight), haul, pairs, weight * lengths))

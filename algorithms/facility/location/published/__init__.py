@@ -1,0 +1,3 @@
+"""The published algorithms for facility location. Importing them registers their methods."""
+
+from stochnet.algorithms.facility.location.published import methods as methods
