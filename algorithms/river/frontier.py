@@ -22,15 +22,16 @@ class Workspace(NamedTuple):
     """Rows to screen, one per column, with two more lines for scratch."""
     pairs: Ints
     stop: Mask
-    """Set from outside when time is up, and from inside when the envelope has no room."""
+    is_crowded: Mask
+    """Set when the envelope has no room."""
 
 
 class Pruning(NamedTuple):
     budget: float
-    price: float
-    """The Lagrangian price of money."""
+    multiplier: float
+    """The Lagrange multiplier of the budget."""
     floor: float
-    """A row is hopeless if, at that price, no rest of the river lifts it to this."""
+    """A row is fathomed if no rest of the river lifts its Lagrangian value to this."""
     by_cost: bool
 
 
@@ -48,14 +49,14 @@ def frontier(
     """Fill `out` with the images of `rows` that matter, and return their number.
 
     A row is dropped if, for every y in `box`, some kept row is worth as much to within `slack`.
-    By cost, that row must cost no more, and rows come and stay sorted by cost. Otherwise rows pay
-    for their cost at the rule's price. A row is also dropped if it is hopeless with every one
-    of `rests`.
+    By cost, that row must cost no more, and rows come and stay sorted by cost. Otherwise rows are
+    compared by their Lagrangian value. A row is also dropped if it stays below the rule's floor
+    with every one of `rests`.
     """
-    points, faces, order, batch, pairs, stop = work
+    points, faces, order, batch, pairs, stop, is_crowded = work
     by_cost, d = rule.by_cost, box.shape[1]
     count = reset(points, faces, box)
-    price = 0.0 if by_cost else rule.price
+    multiplier = 0.0 if by_cost else rule.multiplier
     next_row = np.zeros(len(maps), np.int64)
     dearest = 0.0
     for j in range(len(maps)):
@@ -85,27 +86,27 @@ def frontier(
                 return FULL
 
             _apply(rows, maps, pairs, size, batch)
-            screen(points, count, batch, size, price)
+            screen(points, count, batch, size, multiplier)
             for b in range(size):
                 if batch[-1, b] > slack:
                     at = len(out) - 1 - n_waiting
                     for k in range(X + d):
                         out[at, k] = batch[k, b]
                     out[at, SOURCE], out[at, MAP] = pairs[0, b], pairs[1, b]
-                    if not by_cost or _has_hope(out, at, rests, rule):
+                    if not by_cost or _reaches_floor(out, at, rests, rule):
                         order[n_waiting] = at
                         n_waiting += 1
             if by_cost and j < len(maps):
                 continue
 
-            _sort(out, order, n_waiting, box, price, by_cost)
+            _sort(out, order, n_waiting, box, multiplier, by_cost)
             for w in range(n_waiting):
                 new = out[order[w]]
-                z = new[Z] - price * new[COST]
+                z = new[Z] - multiplier * new[COST]
                 if rises_above(points, count, z - slack, new):
                     count = insert(points, faces, count, z, new, n_kept)
                     if count == 0 or stop[0]:
-                        stop[0] = True
+                        is_crowded[0] = count == 0
                         return FULL
                     copy_row(out, order[w], n_kept)
                     n_kept += 1
@@ -116,12 +117,12 @@ def frontier(
             n_kept = _drop_covered(out, order, first_new, n_kept, faces, count)
     if by_cost:
         return n_kept
-    n_hopeful = 0
+    n_left = 0
     for i in range(n_kept):
-        if _has_hope(out, i, rests, rule):
-            copy_row(out, i, n_hopeful)
-            n_hopeful += 1
-    return n_hopeful
+        if _reaches_floor(out, i, rests, rule):
+            copy_row(out, i, n_left)
+            n_left += 1
+    return n_left
 
 
 @subroutine
@@ -138,9 +139,9 @@ def _apply(rows: Floats, maps: Floats, pairs: Ints, size: int, batch: Floats) ->
 
 
 @subroutine
-def _has_hope(rows: Floats, i: int, rests: Floats, rule: Pruning) -> bool:
+def _reaches_floor(rows: Floats, i: int, rests: Floats, rule: Pruning) -> bool:
     for r in range(len(rests)):
-        total = rows[i, Z] + rests[r, Z] - rule.price * (rows[i, COST] + rests[r, COST])
+        total = rows[i, Z] + rests[r, Z] - rule.multiplier * (rows[i, COST] + rests[r, COST])
         for k in range(X, rests.shape[1] + SOURCE):
             total += rows[i, k] * rests[r, k]
         if total >= rule.floor:
@@ -149,10 +150,12 @@ def _has_hope(rows: Floats, i: int, rests: Floats, rule: Pruning) -> bool:
 
 
 @subroutine
-def _sort(rows: Floats, order: Ints, size: int, box: Floats, price: float, by_cost: bool) -> None:
+def _sort(
+    rows: Floats, order: Ints, size: int, box: Floats, multiplier: float, by_cost: bool
+) -> None:
     """Shell-sort `order`, the most valuable first; if `by_cost`, only within each cost."""
     for w in range(size):
-        rows[order[w], KEY] = rows[order[w], Z] - price * rows[order[w], COST]
+        rows[order[w], KEY] = rows[order[w], Z] - multiplier * rows[order[w], COST]
         for k in range(box.shape[1]):
             rows[order[w], KEY] += rows[order[w], X + k] * (box[0, k] + box[1, k]) / 2
     gap = size

@@ -1,6 +1,6 @@
-"""A step at a price in linear time, for the upstream habitat of one species.
+"""A step of the Lagrangian subproblem in linear time, for the upstream habitat of one species.
 
-There each row is a line, z − price × cost + y·x, and a table is an upper hull in order of x.
+There each row is a line, z − multiplier × cost + y·x, and a table is an upper hull in order of x.
 """
 
 import numpy as np
@@ -15,9 +15,15 @@ _SCALE = X + 2
 
 @subroutine
 def hull(
-    rows: Floats, maps: Floats, is_join: bool, box: Floats, slack: float, price: float, out: Floats
+    rows: Floats,
+    maps: Floats,
+    is_join: bool,
+    box: Floats,
+    slack: float,
+    multiplier: float,
+    out: Floats,
 ) -> int:
-    """Do what `frontier` does at a price. The maps of a join must be a hull themselves."""
+    """Do what `frontier` does by Lagrangian value. The maps of a join must be a hull themselves."""
     next_row = np.zeros(len(maps), np.int64)
     size = i = j = 0
     for _ in range(len(rows) + len(maps) - 1 if is_join else len(rows) * len(maps)):
@@ -34,25 +40,25 @@ def hull(
         new = out[size]
         new[COST], new[Z] = rows[i, COST] + maps[j, COST], rows[i, Z] + maps[j, Z]
         new[X], new[SOURCE], new[MAP] = rows[i, X] * maps[j, _SCALE] + maps[j, X], i, j
-        size = _settle(out, size, price)
+        size = _settle(out, size, multiplier)
         if is_join:  # walk along both hulls, to whichever breakpoint comes first
             row_first = i + 1 < len(rows) and (
                 j + 1 == len(maps)
-                or _crossing(rows, i, i + 1, price) < _crossing(maps, j, j + 1, price)
+                or _crossing(rows, i, i + 1, multiplier) < _crossing(maps, j, j + 1, multiplier)
             )
             i, j = (i + 1, j) if row_first else (i, j + 1)
-    return _thin(out, size, box, slack, price)
+    return _thin(out, size, box, slack, multiplier)
 
 
 @subroutine
-def _settle(rows: Floats, new: int, price: float) -> int:
+def _settle(rows: Floats, new: int, multiplier: float) -> int:
     """Add the row that follows a hull to it, and return the hull's size."""
     size = new
     while size:
-        y = _crossing(rows, size - 1, new, price)
+        y = _crossing(rows, size - 1, new, multiplier)
         if y == np.inf:
             return size
-        if y > (_crossing(rows, size - 2, size - 1, price) if size > 1 else 0.0):
+        if y > (_crossing(rows, size - 2, size - 1, multiplier) if size > 1 else 0.0):
             break
         size -= 1
     copy_row(rows, new, size)
@@ -60,22 +66,22 @@ def _settle(rows: Floats, new: int, price: float) -> int:
 
 
 @subroutine
-def _thin(rows: Floats, end: int, box: Floats, slack: float, price: float) -> int:
+def _thin(rows: Floats, end: int, box: Floats, slack: float, multiplier: float) -> int:
     """Keep the lines that top the hull inside `box`, but for those that add at most `slack`."""
     first = 0
-    while first + 1 < end and _crossing(rows, first, first + 1, price) <= box[0, 0]:
+    while first + 1 < end and _crossing(rows, first, first + 1, multiplier) <= box[0, 0]:
         first += 1
-    while first + 1 < end and _crossing(rows, end - 2, end - 1, price) >= box[1, 0]:
+    while first + 1 < end and _crossing(rows, end - 2, end - 1, multiplier) >= box[1, 0]:
         end -= 1
     copy_row(rows, first, 0)
     size, top = 1, first + 1
     for last in range(first + 1, end):
         if last + 1 < end:  # skipping to the next line loses most where it meets the kept one
-            y = _crossing(rows, size - 1, last + 1, price)
-            while top < last and _crossing(rows, top, top + 1, price) < y:
+            y = _crossing(rows, size - 1, last + 1, multiplier)
+            while top < last and _crossing(rows, top, top + 1, multiplier) < y:
                 top += 1
             lead = rows[top, X] - rows[size - 1, X]
-            if lead * (y - _crossing(rows, size - 1, top, price)) <= slack:
+            if lead * (y - _crossing(rows, size - 1, top, multiplier)) <= slack:
                 continue
         copy_row(rows, last, size)
         size, top = size + 1, last + 1
@@ -83,9 +89,9 @@ def _thin(rows: Floats, end: int, box: Floats, slack: float, price: float) -> in
 
 
 @subroutine
-def _crossing(rows: Floats, flat: int, steep: int, price: float) -> float:
+def _crossing(rows: Floats, flat: int, steep: int, multiplier: float) -> float:
     """Return the y from which the steeper line is the higher."""
-    behind = rows[flat, Z] - rows[steep, Z] + price * (rows[steep, COST] - rows[flat, COST])
+    behind = rows[flat, Z] - rows[steep, Z] + multiplier * (rows[steep, COST] - rows[flat, COST])
     lead = rows[steep, X] - rows[flat, X]
     if lead > 0:
         return behind / lead

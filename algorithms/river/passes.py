@@ -65,15 +65,15 @@ def fill(
         step, target = way.tasks[task, 0], way.tasks[task, 1]
         source, beside = _table(tables, way.tasks[task, 2]), way.tasks[task, 3]
         neighbours = _table(others if way.is_upward else tables, beside)
-        box, slack, out = way.boxes[target], error * steps.share[step], rows[used:]
+        box, slack, out = way.boxes[target], error * steps.error_weight[step], rows[used:]
         if len(source) == 0 or len(neighbours) == 0:
             continue
         if way.is_upward and beside and not joins_earn:
-            size = _with_best_neighbour(source, neighbours, d, rule.price, out)
+            size = _with_best_neighbour(source, neighbours, d, rule.multiplier, out)
         else:
             maps = _maps(steps, step, neighbours, way.is_upward)
             if d == 1 and not (joins_earn or rule.by_cost or way.is_upward):
-                size = hull(source, maps, beside != 0, box, slack, rule.price, out)
+                size = hull(source, maps, beside != 0, box, slack, rule.multiplier, out)
             else:
                 size = frontier(source, maps, box, slack, _table(others, target), rule, work, out)
         if size == FULL or work.stop[0]:
@@ -101,7 +101,7 @@ def _table(tables: Tables, step: int) -> Floats:
 
 @subroutine
 def _with_best_neighbour(
-    rests: Floats, neighbours: Floats, d: int, price: float, out: Floats
+    rests: Floats, neighbours: Floats, d: int, multiplier: float, out: Floats
 ) -> int:
     """Where joining earns nothing, each rest needs only the neighbour that suits it best."""
     if len(rests) > len(out):
@@ -109,7 +109,7 @@ def _with_best_neighbour(
     for r in range(len(rests)):
         best = -np.inf
         for i in range(len(neighbours)):
-            worth = neighbours[i, Z] - price * neighbours[i, COST]
+            worth = neighbours[i, Z] - multiplier * neighbours[i, COST]
             for k in range(X, X + d):
                 worth += neighbours[i, k] * rests[r, k]
             best = max(best, worth)

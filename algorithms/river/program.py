@@ -9,11 +9,11 @@ from stochnet.algorithms.river.envelope import new_envelope
 from stochnet.algorithms.river.frontier import BATCH, Pruning, Workspace
 from stochnet.algorithms.river.passes import Pass, Tables, fill, going_down, going_up, trace
 from stochnet.algorithms.river.steps import COST, SOURCE, X, Z, build_steps, ranges_of
-from stochnet.core.arrays import Ints, Mask
-from stochnet.core.background import stoppable
+from stochnet.core.arrays import Ints
 from stochnet.core.errors import TooLargeError
 from stochnet.core.run import Run
 from stochnet.problems.river import BarrierRemoval
+from stochnet.problems.river.spending import extra_prices
 
 _MOST_DIMENSIONS = 8
 _FIRST_ROOM = 4
@@ -29,10 +29,10 @@ class Found(NamedTuple):
     value: float
 
 
-class Priced(NamedTuple):
-    """The plans, of any cost, with the most value − price × cost, to within `error`."""
+class Relaxed(NamedTuple):
+    """The Lagrangian subproblem, solved to within `error`: the most value − multiplier × cost."""
 
-    price: float
+    multiplier: float
     error: float
     whole: Found
     parts: Tables
@@ -49,9 +49,9 @@ class Program:
     def __init__(self, problem: BarrierRemoval, run: Run) -> None:
         self.problem, self.run = problem, run
         cheapest = problem.cheapest_choice()
-        self.budget = problem.spendable - math.fsum(problem.price[cheapest])
+        self.budget = extra_prices(problem)[1]
         self.cheapest = Found(cheapest, 0.0, problem.value(cheapest))
-        self.steps = build_steps(problem, self.budget)
+        self.steps = build_steps(problem)
         self.dimensions = d = len(self.steps.partner)
         if d > _MOST_DIMENSIONS:
             raise TooLargeError("too many species pass the barriers differently")
@@ -63,20 +63,20 @@ class Program:
         self.rows_kept = 0
         """By the latest pass."""
 
-    def at_price(self, price: float, error: float) -> Priced:
-        rule = Pruning(self.budget, price, -math.inf, by_cost=False)
+    def relax(self, multiplier: float, error: float) -> Relaxed:
+        rule = Pruning(self.budget, multiplier, -math.inf, by_cost=False)
         parts = self._filled(self._down, self._new_tables(1), rule, error)
-        whole = self._best(parts, price)
+        whole = self._best(parts, multiplier)
         assert whole is not None
-        bound = whole.value + price * (self.budget - whole.cost) + error
-        return Priced(price, error, whole, parts, bound)
+        bound = whole.value + multiplier * (self.budget - whole.cost) + error
+        return Relaxed(multiplier, error, whole, parts, bound)
 
-    def within_budget(self, priced: Priced, error: float, target: float) -> Found | None:
+    def within_budget(self, relaxed: Relaxed, error: float, target: float) -> Found | None:
         """Return a plan within `error` of the best one, provided that one is worth `target`."""
-        paid = priced.price * self.budget
-        lost = error + priced.error + _ROUNDING * (abs(target) + paid)
-        rule = Pruning(self.budget, priced.price, target - paid - lost, by_cost=False)
-        rests = self._filled(self._up, priced.parts, rule, priced.error)
+        paid = relaxed.multiplier * self.budget
+        lost = error + relaxed.error + _ROUNDING * (abs(target) + paid)
+        rule = Pruning(self.budget, relaxed.multiplier, target - paid - lost, by_cost=False)
+        rests = self._filled(self._up, relaxed.parts, rule, relaxed.error)
         return self._best(self._filled(self._down, rests, rule._replace(by_cost=True), error), 0.0)
 
     def _new_tables(self, room: int) -> Tables:
@@ -85,31 +85,29 @@ class Program:
 
     def _filled(self, way: Pass, others: Tables, rule: Pruning, error: float) -> Tables:
         first_room = 1 + _FIRST_ROOM * (len(way.tasks) + BATCH) + 2 * self.rows_kept
-
-        def work(stop: Mask) -> Tables:
-            tables, done = self._new_tables(first_room), 0
-            tables.end[-1 if way.is_upward else 0] = 1
-            tables.rows[0, X:SOURCE] = self._at_sea if way.is_upward else 0.0
-            while True:
-                order = np.empty(len(tables.rows), dtype=np.int64)
-                room = Workspace(*self._envelope, order, *self._batch, stop)
-                done = fill(self.steps, way, done, tables, others, rule, error, room)
-                if done == len(way.tasks):
-                    return tables
-                if stop[0] or tables.rows.nbytes >= _MOST_BYTES:
-                    raise TooLargeError("the dynamic program has too many states")
-                tables = _grown(tables)
-
-        tables = stoppable(self.run, work)
+        tables, done = self._new_tables(first_room), 0
+        tables.end[-1 if way.is_upward else 0] = 1
+        tables.rows[0, X:SOURCE] = self._at_sea if way.is_upward else 0.0
+        is_crowded = np.zeros(1, dtype=np.bool_)
+        while True:
+            order = np.empty(len(tables.rows), dtype=np.int64)
+            room = Workspace(*self._envelope, order, *self._batch, self.run.stop, is_crowded)
+            done = fill(self.steps, way, done, tables, others, rule, error, room)
+            if done == len(way.tasks):
+                break
+            self.run.check()
+            if is_crowded[0] or tables.rows.nbytes >= _MOST_BYTES:
+                raise TooLargeError("the dynamic program has too many states")
+            tables = _grown(tables)
         self.rows_kept = int(tables.end.max())
         return tables
 
-    def _best(self, parts: Tables, price: float) -> Found | None:
+    def _best(self, parts: Tables, multiplier: float) -> Found | None:
         wholes = parts.rows[parts.start[-1] : parts.end[-1]]
         if not len(wholes):
             return None
         values = wholes[:, Z] + wholes[:, X:SOURCE] @ self._at_sea
-        best = int(np.argmax(values - price * wholes[:, COST]))
+        best = int(np.argmax(values - multiplier * wholes[:, COST]))
         chosen = np.empty_like(parts.start)
         trace(self.steps, parts, best, chosen)
         options = self.steps.option[chosen[chosen >= 0]]

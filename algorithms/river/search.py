@@ -1,103 +1,112 @@
 """The exact search: rounds of the dynamic program, each with less error than the last.
 
-A round first puts a price on money. The plans that are best at that price bound the optimum, and
-show which plans for a part of the river can belong to a whole that reaches some target. The round
-goes through those by cost, and lowers the target until it is reached.
+A round first relaxes the budget with a Lagrange multiplier. That bounds the optimum, and shows
+which plans for a part of the river can belong to a whole that reaches some target. The round goes
+through those by cost, and lowers the target until it is reached.
 """
 
-from stochnet.algorithms.river.pricing import Bracket
-from stochnet.algorithms.river.program import Found, Priced, Program
+import math
+
+from stochnet.algorithms.engine.stages import Stages
+from stochnet.algorithms.river.multiplier import Bracket
+from stochnet.algorithms.river.program import Found, Program, Relaxed
 from stochnet.core.run import Run
 from stochnet.problems.river import BarrierRemoval
 from stochnet.problems.river.gains import without_useless_repairs
 
-_FIRST_SHARE = 0.8
-_LAST_SHARE = 2e-7
-"""A round's error, as a share of the optimum."""
-_MOST_PRICES = 40
+_FIRST_TOLERANCE = 0.8
+_LAST_TOLERANCE = 2e-7
+"""A round's error, as a fraction of the optimum."""
+_MOST_MULTIPLIERS = 40
 _FEW_ROWS = 50_000
 
 
-class Search:
-    def __init__(self, problem: BarrierRemoval, run: Run) -> None:
-        self.problem, self.run, self.program = problem, run, Program(problem, run)
-        self.best = self.offered = self.program.cheapest
-        self.bracket = Bracket(self.best, self.program.budget)
-        power = 1 if problem.objective == "upstream" else 2
-        self.bound = float(problem.weights @ problem.river.habitat.sum(axis=1) ** power)
-        run.prove(self.bound)
+class ExactStages(Stages[BarrierRemoval]):
+    """Raises `TooLargeError` when the states do not fit."""
 
-    def solve(self) -> None:
+    rounds_without_limit = math.inf
+
+    def __init__(self, problem: BarrierRemoval, run: Run) -> None:
+        super().__init__(problem, run)
+        self._program = program = Program(problem, run)
+        self._best = self._offered = program.cheapest
+        self._bracket = Bracket(self._best, program.budget)
+        is_light = problem.objective == "upstream" and program.dimensions == 1
+        self._tolerance = _LAST_TOLERANCE if is_light else _FIRST_TOLERANCE
+        self._relaxed: Relaxed | None = None
+        power = 1 if problem.objective == "upstream" else 2
+        self._bound = float(problem.weights @ problem.river.habitat.sum(axis=1) ** power)
+        run.prove(self._bound)
+
+    def improve(self) -> None:
+        """One round, which lowers the bound as well."""
+        program, tolerance, rows = self._program, self._tolerance, self._program.rows_kept
         try:
-            self._rounds()
+            if self._relaxed is None:  # the incumbent says little about the optimum
+                self._relaxed = self._find_multiplier(precision=1e-5)
+            elif self._relaxed.error > self._duality_gap / 2:
+                self._relaxed = self._find_multiplier(precision=0.1)
+            self._close_gap(self._relaxed)
         finally:
             self._offer()
+        self.is_settled = self._is_close_enough
+        growth = 1.5 if program.dimensions == 1 else 1.1
+        is_easy = program.rows_kept < max(_FEW_ROWS, rows * growth)
+        is_last = tolerance < (1e-2 if is_easy else 1e-4)
+        self._tolerance = _LAST_TOLERANCE if is_last else tolerance / 10
 
-    def _rounds(self) -> None:
-        program = self.program
-        is_light = self.problem.objective == "upstream" and program.dimensions == 1
-        share, rows = _LAST_SHARE if is_light else _FIRST_SHARE, 0
-        priced = None
-        while not self._is_proved:
-            if priced is None:  # the best plan so far says little about the optimum
-                priced = self._find_price(share, precision=1e-5)
-            elif priced.error > self._unpriced_gap / 2:
-                priced = self._find_price(share, precision=0.1)
-            self._close_gap(priced, share)
-            self._offer()
-            rows, before = program.rows_kept, rows
-            is_easy = rows < max(_FEW_ROWS, before * (1.5 if program.dimensions == 1 else 1.1))
-            share = _LAST_SHARE if share < (1e-2 if is_easy else 1e-4) else share / 10
-
-    def _find_price(self, share: float, precision: float) -> Priced:
+    def _find_multiplier(self, precision: float) -> Relaxed:
         """Lower the bound to within the round's error, or `precision` × the gap that stays."""
+        bracket, tolerance = self._bracket, self._tolerance
 
         def enough() -> float:
-            least = share * self.bound / (3 if share > _LAST_SHARE else 20)
-            return max(least, precision * self._unpriced_gap)
+            least = tolerance * self._bound / (3 if tolerance > _LAST_TOLERANCE else 20)
+            return max(least, precision * self._duality_gap)
 
-        for _ in range(_MOST_PRICES):
-            error = max(enough(), (self.bound - self.bracket.chord) / 200)
-            priced = self.program.at_price(self.bracket.next_price(), error)
-            self.bracket.narrow(priced.price, priced.whole)
-            self._take(priced.whole)
-            self._prove(priced.bound)
-            if self._is_proved or priced.bound - self.bracket.chord <= 3 * enough():
+        for _ in range(_MOST_MULTIPLIERS):
+            error = max(enough(), (self._bound - bracket.chord) / 200)
+            relaxed = self._program.relax(bracket.next_multiplier(), error)
+            bracket.narrow(relaxed.multiplier, relaxed.whole)
+            self._take(relaxed.whole)
+            self._prove(relaxed.bound)
+            if self._is_close_enough or relaxed.bound - bracket.chord <= 3 * enough():
                 break
-        return priced
+        return relaxed
 
-    def _close_gap(self, priced: Priced, share: float) -> None:
-        """Look ever further below the priced bound. The work can grow steeply, so start close."""
-        reach = max(share * self.bound / 4, priced.error, 3 * (priced.bound - self.bound))
-        while not self._is_proved:
-            error = share * max(self.best.value, self.bound / 2 if share > _LAST_SHARE else 0.0)
-            target = priced.bound - reach + error
-            if share > 0.01 or priced.bound - 2 * reach < self.best.value:
-                target = self.best.value
-            self._take(self.program.within_budget(priced, error, target))
-            self._prove(max(target, self.best.value + error))
-            if self.bound <= self.best.value + error:
+    def _close_gap(self, relaxed: Relaxed) -> None:
+        """Look ever further below the Lagrangian bound. The work grows steeply, so start close."""
+        program, tolerance = self._program, self._tolerance
+        reach = max(tolerance * self._bound / 4, relaxed.error, 3 * (relaxed.bound - self._bound))
+        while not self._is_close_enough:
+            guess = self._bound / 2 if tolerance > _LAST_TOLERANCE else 0.0
+            error = tolerance * max(self._best.value, guess)
+            target = relaxed.bound - reach + error
+            if tolerance > 0.01 or relaxed.bound - 2 * reach < self._best.value:
+                target = self._best.value
+            self._take(program.within_budget(relaxed, error, target))
+            self._prove(max(target, self._best.value + error))
+            if self._bound <= self._best.value + error:
                 return
-            had_choices = self.program.rows_kept > len(self.program.steps.left) + 100
+            had_choices = program.rows_kept > len(program.steps.left) + 100
             reach *= 3 if had_choices else 20
 
     @property
-    def _unpriced_gap(self) -> float:
-        return max(0.0, self.bracket.chord - self.best.value)
+    def _duality_gap(self) -> float:
+        return max(0.0, self._bracket.chord - self._best.value)
 
     @property
-    def _is_proved(self) -> bool:
-        return self.bound <= self.best.value * (1 + 2 * _LAST_SHARE)
+    def _is_close_enough(self) -> bool:
+        return self._bound <= self._best.value * (1 + max(2 * _LAST_TOLERANCE, self.run.gap))
 
     def _take(self, found: Found | None) -> None:
-        if found and found.cost <= self.program.budget and found.value > self.best.value:
-            self.best = found
+        if found and found.cost <= self._program.budget and found.value > self._best.value:
+            self._best = found
 
     def _offer(self) -> None:
-        if self.offered is not self.best:
-            self.offered, problem = self.best, self.problem
-            self.run.offer(without_useless_repairs(problem, problem.plan(self.best.choice)))
+        if self._offered is not self._best:
+            self._offered, problem = self._best, self.problem
+            self.run.offer(without_useless_repairs(problem, problem.plan(self._best.choice)))
 
     def _prove(self, bound: float) -> None:
-        self.bound = min(self.bound, bound)
-        self.run.prove(self.bound)
+        self._bound = min(self._bound, bound)
+        self.run.prove(self._bound)

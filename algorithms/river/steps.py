@@ -20,6 +20,7 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.compiled import kernel
 from stochnet.problems.river import BarrierRemoval, River
+from stochnet.problems.river.spending import extra_prices
 
 COST, Z, X = 0, 1, 2
 """The columns. From X on, a row has the d numbers of x, and a map d each of add, dot and scale."""
@@ -41,7 +42,7 @@ class Steps(NamedTuple):
     partner: Ints
     reward: Floats
     """Joining earns Σ_i reward[i] · x₁[i] · x₂[partner[i]]."""
-    share: Floats
+    error_weight: Floats
     """Each step's part of the error allowed in all, more where there is more work to save."""
 
 
@@ -52,12 +53,12 @@ class Ranges(NamedTuple):
     y: Floats
 
 
-def build_steps(problem: BarrierRemoval, budget: float) -> Steps:
-    """Lay out the steps. `budget` and all costs leave out the least that `force` demands."""
+def build_steps(problem: BarrierRemoval) -> Steps:
+    """Lay out the steps. Their costs leave out the least that `force` demands."""
     river = problem.river
-    left, right, barrier, share = _layout(river)
+    left, right, barrier, error_weight = _layout(river)
     habitat, scale, own_value, partner, reward = _coordinates(problem)
-    price = problem.price - problem.price[problem.cheapest_choice()][river.barrier_of]
+    price, budget = extra_prices(problem)
 
     step_of = np.empty(len(river), dtype=np.int64)
     step_of[barrier[barrier >= 0]] = np.flatnonzero(barrier >= 0)
@@ -66,8 +67,8 @@ def build_steps(problem: BarrierRemoval, budget: float) -> Steps:
     at = river.barrier_of[option]
     first_map = np.searchsorted(step_of[at], np.arange(len(left) + 1))
     add, dot = habitat[at] * scale[option], reward * habitat[at][:, partner]
-    maps = np.column_stack([price[option], own_value[at], add, dot, scale[option]])
-    return Steps(left, right, first_map, np.ascontiguousarray(maps), option, partner, reward, share)
+    maps = np.column_stack([price[option], own_value[at], add, dot, scale[option]]).copy("C")
+    return Steps(left, right, first_map, maps, option, partner, reward, error_weight)
 
 
 def _coordinates(problem: BarrierRemoval) -> tuple[Floats, Floats, Floats, Ints, Floats]:

@@ -11,11 +11,10 @@ from stochnet.algorithms.river.published.sweep import (
     MOST_ROWS,
     MOST_ROWS_IN_ALL,
     NOTHING,
-    WORK_PER_CALL,
     Sweep,
     check_size,
 )
-from stochnet.core.arrays import Floats, Ints
+from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.errors import UnsuitedError
 from stochnet.core.registry import method
@@ -90,20 +89,18 @@ def _check_tables(sweep: Sweep, units: list[int], budget: int) -> None:
 def _joined(sweep: Sweep, budget: int, one: _Values, other: _Values) -> _Values:
     right, left = sorted((one, other), key=lambda values: len(values.by_budget))
     size = min(len(left.by_budget) + len(right.by_budget) - 1, budget + 1)
-    best, sources, done = np.full(size, -1.0), np.zeros((size, 2), np.int64), 0
-    while done < len(right.by_budget):
-        sweep.check_clock()
-        done = _split(best, sources, left.by_budget, right.by_budget, done)
+    best, sources = np.full(size, -1.0), np.zeros((size, 2), np.int64)
+    _split(best, sources, left.by_budget, right.by_budget, sweep.run.stop)
+    sweep.run.check()
     return _Values(best, sweep.record(left.entry, right.entry, sources))
 
 
 @kernel
-def _split(best: Floats, sources: Ints, left: Floats, right: Floats, start: int) -> int:
-    """Try giving the right part `start` units of money, and then more. Returns the next amount."""
-    end = min(len(right), start + 1 + WORK_PER_CALL // len(left))
-    for j in range(start, end):
-        _raise(best, sources, left, right[j], j, j)
-    return end
+def _split(best: Floats, sources: Ints, left: Floats, right: Floats, stop: Mask) -> None:
+    """Try giving the right part each amount of money."""
+    for j in range(len(right)):
+        if not stop[0]:
+            _raise(best, sources, left, right[j], j, j)
 
 
 @kernel

@@ -8,7 +8,6 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.river import BarrierPlan, BarrierRemoval
 from stochnet.problems.river.spending import extra_prices, usable_options
 
@@ -22,8 +21,6 @@ MOST_ROWS_IN_ALL = 60_000_000
 """Each takes 8 bytes to trace back."""
 MOST_PAIRS = 1_000_000_000
 """Of rows, in one join: some seconds' work, and the joins further downstream are larger still."""
-WORK_PER_CALL = 5_000_000
-"""A kernel returns after about this many steps, so that the clock and Ctrl-C are seen."""
 
 
 class Sweep:
@@ -67,7 +64,7 @@ class Sweep:
         parent = self.river.parent.tolist()
         waiting: dict[int, list[T]] = {}
         for v in self.river.order[::-1].tolist():
-            self.check_clock()
+            self.run.check()
             waiting.setdefault(parent[v], []).append(visit(v, waiting.pop(v, [])))
         return waiting[-1]
 
@@ -84,10 +81,6 @@ class Sweep:
             else:
                 choice[self.river.barrier_of[origin[row]]] = origin[row]
         return self.problem.plan(choice)
-
-    def check_clock(self) -> None:
-        if self.run.expired:
-            raise OutOfTime
 
 
 def check_size(size: int, most: int, what: str = "rows") -> None:

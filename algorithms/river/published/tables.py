@@ -12,7 +12,6 @@ from stochnet.algorithms.river.published.sweep import (
     MOST_PAIRS,
     MOST_ROWS,
     NOTHING,
-    WORK_PER_CALL,
     Sweep,
     check_size,
 )
@@ -42,11 +41,9 @@ def best_by_cost(
     """
     _check_pairs(sweep, left, right)
     factor = np.ones(len(right.rows)) if factor is None else factor
-    kept, done = np.empty((0, _SOURCES + 2)), 0
-    while done < len(right.rows):
-        sweep.check_clock()
-        kept, done = _merge(kept, left.rows, right.rows, factor, step, sweep.budget, done)
-        check_size(len(kept), MOST_ROWS)
+    kept = _merge(left.rows, right.rows, factor, step, sweep.budget, MOST_ROWS, sweep.run.stop)
+    sweep.run.check()
+    check_size(len(kept), MOST_ROWS)
     return _table(sweep, left, right, kept)
 
 
@@ -82,12 +79,21 @@ def cheapest_by_tuple(sweep: Sweep, left: Table, right: Table, steps: Floats) ->
     A step of 0 rounds nothing. A row goes if another is no dearer and no worse in all three.
     """
     _check_pairs(sweep, left, right)
-    room = 4 * (len(left.rows) + len(right.rows))
-    while (kept := _filed(sweep, left, right, steps, min(room, MOST_ROWS))) is None:
+    room, run = 4 * (len(left.rows) + len(right.rows)), sweep.run
+    while True:
+        room = min(room, MOST_ROWS)
+        kept, slots = np.empty((room, _SOURCES + 2)), np.zeros(2 << room.bit_length(), np.int32)
+        size = _file(kept, slots, left.rows, right.rows, steps, sweep.budget, run.stop)
+        run.check()
+        if size < room:
+            break
         check_size(room + 1, MOST_ROWS)
         room *= 8
+    kept = kept[:size]
     kept = kept[np.lexsort((-kept[:, MU], -kept[:, NU], -kept[:, Z], kept[:, COST]))]
-    return _table(sweep, left, right, _undominated(sweep, kept))
+    kept = kept[_undominated(kept, run.stop)]
+    run.check()
+    return _table(sweep, left, right, kept)
 
 
 def spread(left: Table, right: Table) -> Floats:
@@ -106,28 +112,9 @@ def _check_pairs(sweep: Sweep, left: Table, right: Table) -> None:
         check_size(int(partners.sum()), MOST_PAIRS, "pairs of rows")
 
 
-def _filed(sweep: Sweep, left: Table, right: Table, steps: Floats, room: int) -> Floats | None:
-    """Return the cheapest join for each rounded tuple, or None if they fill the `room`."""
-    kept, slots = np.empty((room, _SOURCES + 2)), np.zeros(2 << room.bit_length(), np.int32)
-    size = done = 0
-    while done < len(right.rows) and size < room:
-        sweep.check_clock()
-        size, done = _file(kept, slots, size, left.rows, right.rows, steps, sweep.budget, done)
-    return kept[:size] if size < room else None
-
-
 def _table(sweep: Sweep, left: Table, right: Table, kept: Floats) -> Table:
     entry = sweep.record(left.entry, right.entry, kept[:, _SOURCES:])
     return Table(kept[:, :_SOURCES].copy(), entry)
-
-
-def _undominated(sweep: Sweep, rows: Floats) -> Floats:
-    best, keep = np.empty((len(rows), _SOURCES)), np.zeros(len(rows), np.bool_)
-    size = done = 0
-    while done < len(rows):
-        sweep.check_clock()
-        size, done = _sift(rows, keep, best, size, done)
-    return rows[keep]
 
 
 @kernel
@@ -143,11 +130,11 @@ def _rounded(x: float, step: float) -> float:
 
 @kernel
 def _merge(
-    kept: Floats, left: Floats, right: Floats, factor: Floats, step: float, budget: float, j: int
-) -> tuple[Floats, int]:
-    """Merge into `kept` the joins of `left` with right rows from `j` on. Returns the next `j`."""
-    work = 0
-    while j < len(right) and work < WORK_PER_CALL:
+    left: Floats, right: Floats, factor: Floats, step: float, budget: float, most: int, stop: Mask
+) -> Floats:
+    """Merge the joins of `left` with each right row in turn, until more than `most` are kept."""
+    kept = np.empty((0, _SOURCES + 2))
+    for j in range(len(right)):
         merged = np.empty((len(kept) + len(left), _SOURCES + 2))
         i = k = size = 0
         best = -1.0
@@ -168,27 +155,28 @@ def _merge(
                 if size == 0 or merged[size - 1, COST] < cost:
                     size += 1
                 _store(merged, size - 1, cost, 0.0, 0.0, z, from_left, from_right)
-        kept, j, work = merged[:size], j + 1, work + len(merged)
-    return kept, j
+        kept = merged[:size]
+        if size > most or stop[0]:
+            break
+    return kept
 
 
 @kernel
 def _file(
     kept: Floats,
     slots: np.ndarray,
-    size: int,
     left: Floats,
     right: Floats,
     steps: Floats,
     budget: float,
-    j: int,
-) -> tuple[int, int]:
-    """File the joins with right rows from `j` on in a hash table. Returns its size and next `j`.
+    stop: Mask,
+) -> int:
+    """File the cheapest join for each rounded tuple in a hash table, and return how many there are.
 
     A slot holds a row's number plus one, or 0 while it is free.
     """
-    work, mask = 0, len(slots) - 1
-    while j < len(right) and work < WORK_PER_CALL:
+    size, mask = 0, len(slots) - 1
+    for j in range(len(right)):
         for i in range(len(left)):
             cost = left[i, COST] + right[j, COST]
             if cost > budget or size == len(kept):
@@ -207,8 +195,9 @@ def _file(
             elif kept[row, COST] <= cost:
                 continue
             _store(kept, row, cost, nu, mu, z, float(i), float(j))
-        j, work = j + 1, work + len(left)
-    return size, j
+        if stop[0]:
+            break
+    return size
 
 
 @kernel
@@ -226,13 +215,13 @@ def _store(
 
 
 @kernel
-def _sift(rows: Floats, keep: Mask, best: Floats, size: int, i: int) -> tuple[int, int]:
-    """Mark the rows from `i` on that no earlier one dominates. Returns len(best) and the next `i`.
+def _undominated(rows: Floats, stop: Mask) -> Mask:
+    """Mark the rows that no earlier one dominates.
 
     Costs only rise, so `best` can forget a row as soon as a later one is no worse in ν, μ and z.
     """
-    work = 0
-    while i < len(rows) and work < WORK_PER_CALL:
+    best, keep, size = np.empty((len(rows), _SOURCES)), np.zeros(len(rows), np.bool_), 0
+    for i in range(len(rows)):
         nu, mu, z = rows[i, NU], rows[i, MU], rows[i, Z]
         k = size - 1
         while k >= 0 and (best[k, Z] < z or best[k, NU] < nu or best[k, MU] < mu):
@@ -240,9 +229,9 @@ def _sift(rows: Floats, keep: Mask, best: Floats, size: int, i: int) -> tuple[in
                 size -= 1
                 best[k, NU], best[k, MU], best[k, Z] = best[size, NU], best[size, MU], best[size, Z]
             k -= 1
-        work += size - k
         if k < 0:
             keep[i], best[size, NU], best[size, MU], best[size, Z] = True, nu, mu, z
             size += 1
-        i += 1
-    return size, i
+        if stop[0]:
+            break
+    return keep

@@ -9,6 +9,7 @@ from stochnet.algorithms.river.program import Program
 from stochnet.algorithms.river.steps import X
 from stochnet.core.run import Run
 from stochnet.instances.river.generator import watershed
+from stochnet.models import formulation
 from support import reference
 from support.rivers import optimum, random_river, read_reference
 
@@ -64,9 +65,9 @@ def test_a_coarse_pass_loses_no_more_than_its_error(objective, asymmetric):
         problem = sn.BarrierRemoval(barriers, 120, objective)
         best, passes = sn.solve(problem).value, Program(problem, Run(problem))
         for error in (0.9 * best, 0.2 * best):
-            priced = passes.at_price(best / 300, error)
-            found = passes.within_budget(priced, error, target=best)
-            assert priced.bound >= best
+            relaxed = passes.relax(best / 300, error)
+            found = passes.within_budget(relaxed, error, target=best)
+            assert relaxed.bound >= best
             assert found.value == pytest.approx(problem.evaluate(problem.plan(found.choice)))
             losses.append((best - found.value) / error)
     assert 0.001 < max(losses) <= 1
@@ -125,6 +126,21 @@ def test_many_species_go_on_to_the_mip_and_say_so(objective):
     assert result.value == pytest.approx(optimum(problem), rel=1e-6)
     assert result.status == "optimal"
     assert "the MIP took over" in result.notes[0]
+
+
+def test_without_the_mip_groups_of_species_lower_the_bound(monkeypatch):
+    monkeypatch.setattr(program, "_MOST_DIMENSIONS", 2)
+    monkeypatch.setattr(formulation, "MOST_VARIABLES", 0)
+    problem = sn.BarrierRemoval(random_river(3, 12, species=4), 12)
+    one_by_one = sum(sn.solve(problem.replace(weights=row)).value for row in np.eye(4))
+    result = sn.solve(problem)
+    assert result.value <= optimum(problem) <= result.bound * (1 + 1e-9) < one_by_one
+
+
+def test_auto_stops_at_the_requested_gap():
+    barriers = watershed(np.random.default_rng(0), 200, asymmetric=True)
+    result = sn.solve(sn.BarrierRemoval(barriers, 300, "connectivity"), gap=0.2)
+    assert 1e-6 < result.gap <= 0.2
 
 
 def test_tables_that_outgrow_their_memory_go_on_to_the_mip(monkeypatch):

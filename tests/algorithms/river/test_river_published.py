@@ -3,6 +3,7 @@
 import functools
 import math
 import signal
+import threading
 
 import pytest
 
@@ -244,31 +245,33 @@ def one_long_join(monkeypatch):
     return sn.BarrierRemoval(barriers, 2**18)
 
 
-def when_a_join_pauses(monkeypatch, event):
-    """Call `event` whenever a join hands back unfinished. Returns the list of those times."""
-    merge, pauses = tables._merge, []
+def when_the_long_join_begins(monkeypatch, event):
+    """Call `event` just before that join. Returns the list of the results' sizes."""
+    merge, sizes = tables._merge, []
 
-    def watched(kept, left, right, *rest):
-        kept, done = merge(kept, left, right, *rest)
-        if done < len(right):
-            pauses.append(done)
-            event()
-        return kept, done
+    def watched(left, right, *rest):
+        if len(right) < 2**17:
+            return merge(left, right, *rest)
+        event()
+        sizes.append(len(kept := merge(left, right, *rest)))
+        return kept
 
     monkeypatch.setattr(tables, "_merge", watched)
-    return pauses
+    return sizes
 
 
 def test_the_time_limit_holds_inside_a_join(one_long_join, monkeypatch):
     now = CLOCK.now
-    pauses = when_a_join_pauses(
+    sizes = when_the_long_join_begins(
         monkeypatch, lambda: monkeypatch.setattr(CLOCK, "now", lambda: now() + 1000)
     )
     result = sn.solve(one_long_join, "dp", time_limit=1000)
-    assert (result.status, result.bound, len(pauses)) == ("unknown", None, 1)
+    assert (result.status, result.bound) == ("unknown", None)
+    assert sizes[0] < 2**18 - 1
 
 
 def test_ctrl_c_is_heard_inside_a_join(one_long_join, monkeypatch):
-    pauses = when_a_join_pauses(monkeypatch, lambda: signal.raise_signal(signal.SIGINT))
+    ctrl_c = threading.Timer(0.05, signal.raise_signal, [signal.SIGINT])
+    sizes = when_the_long_join_begins(monkeypatch, ctrl_c.start)
     assert sn.solve(one_long_join, "dp").interrupted
-    assert len(pauses) == 1
+    assert all(size < 2**18 - 1 for size in sizes)

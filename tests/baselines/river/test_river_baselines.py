@@ -54,15 +54,14 @@ def test_dp_plus_refuses(problem, error):
 def test_dp_plus_stops_inside_a_join(monkeypatch):
     split, now, reached = dp_plus._split, CLOCK.now, []
 
-    def outlasting_the_limit(*arguments):
+    def outlasting_the_limit(best, *arguments):
         monkeypatch.setattr(CLOCK, "now", lambda: now() + 1000)
-        reached.append(split(*arguments))
-        return reached[-1]
+        split(best, *arguments)
+        reached.append(best[-1] >= 0)
 
     monkeypatch.setattr(dp_plus, "_split", outlasting_the_limit)
     result = sn.solve(culverts(4e5, (1, 170_000), (1, 170_001)), "dp-plus", time_limit=1000)
-    assert result.status == "unknown"
-    assert len(reached) == 1 and reached[0] < 170_000
+    assert (result.status, reached) == ("unknown", [False])
 
 
 def naive_greedy(problem, merit):

@@ -1,4 +1,4 @@
-"""The price of money at which the best plan just spends the budget."""
+"""The line search for the budget's Lagrange multiplier, at which the best plan just spends it."""
 
 import math
 
@@ -6,7 +6,7 @@ from stochnet.algorithms.river.program import Found
 
 
 class Bracket:
-    """The nearest plans either side of the budget, among those that are best at some price."""
+    """The nearest plans either side of the budget, among those best at some multiplier."""
 
     def __init__(self, cheapest: Found, budget: float) -> None:
         self.budget = budget
@@ -16,28 +16,28 @@ class Bracket:
 
     @property
     def chord(self) -> float:
-        """The value of a mix of the two plans that spends the budget. No price proves less."""
+        """The value of the two plans' mix that spends the budget. No multiplier proves less."""
         low = self._within[1]
         return low.value + self._slope() * (self.budget - low.cost)
 
-    def next_price(self) -> float:
-        """On a large river, spending falls almost as a power of the price; else take the chord."""
-        dear, low = self._within
-        cheap, high = self._beyond or (0.0, low)
-        if not (self._is_smooth and 0 < cheap < dear < math.inf and low.cost > 0):
+    def next_multiplier(self) -> float:
+        """On a large river, spending falls as a power of the multiplier; else take the chord."""
+        large, low = self._within
+        small, high = self._beyond or (0.0, low)
+        if not (self._is_smooth and 0 < small < large < math.inf and low.cost > 0):
             return self._slope()
         along = math.log(self.budget / low.cost) / math.log(high.cost / low.cost)
-        return dear * math.exp(along * math.log(cheap / dear))
+        return large * math.exp(along * math.log(small / large))
 
-    def narrow(self, price: float, found: Found) -> None:
-        """Take in the best plan at `price`, if it lies above the chord."""
+    def narrow(self, multiplier: float, found: Found) -> None:
+        """Take in the best plan at `multiplier`, if it lies above the chord."""
         low = self._within[1]
         if found.value - low.value <= self._slope() * (found.cost - low.cost):
             self._is_smooth = False
         elif found.cost <= self.budget:
-            self._within = price, found
+            self._within = multiplier, found
         else:
-            self._beyond = price, found
+            self._beyond = multiplier, found
 
     def _slope(self) -> float:
         if self._beyond is None:
