@@ -11,9 +11,9 @@ import pyomo.environ as pyo
 
 from stochnet.models.formulation import current_values, linear_sum, pinning
 from stochnet.models.methods import formulation
-from stochnet.models.routing.reach import count_arcs, plain_routes, useful_stops
 from stochnet.models.watchdog import Model
 from stochnet.problems.routing import DiscountedTSP, RoutePlan
+from stochnet.problems.routing.reach import count_arcs, plain_routes, useful_stops
 
 _NEGLIGIBLE = 1e-9
 """An arc that keeps less of the discount is left out: solvers read such an entry as zero."""

@@ -17,10 +17,10 @@ import pyomo.environ as pyo
 from stochnet.core.errors import PlanError
 from stochnet.models.formulation import current_values, linear_sum
 from stochnet.models.methods import formulation
-from stochnet.models.routing.reach import count_arcs, longest, plain_routes, route_arcs, tree_arcs
 from stochnet.models.routing.subtours import starved_sets
 from stochnet.models.watchdog import Model
 from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath, TreePlan
+from stochnet.problems.routing.reach import count_arcs, longest, plain_routes, route_arcs, tree_arcs
 
 
 def _starts(problem: Any) -> list[int]:

@@ -8,8 +8,8 @@ from stochnet.core.clock import CLOCK
 from stochnet.core.loading import load
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
-from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP
+from stochnet.problems.routing.reach import stops_in_reach
 
 __all__ = ["close_gap", "subset_dp"]
 

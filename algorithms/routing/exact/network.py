@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.models.routing.reach import longest, route_arcs, tree_arcs
 from stochnet.problems.routing import OPEN, BudgetTree, Orienteering, QuotaPath
 from stochnet.problems.routing.places import row_blocks
+from stochnet.problems.routing.reach import longest, route_arcs, tree_arcs
 from stochnet.problems.routing.routes import route_of
 
 Linear = Orienteering | QuotaPath | BudgetTree

@@ -6,9 +6,9 @@ import numpy as np
 
 from stochnet.algorithms.engine.subgradient import StepRule, SubgradientAscent, Subproblem
 from stochnet.core.arrays import Floats
-from stochnet.models.routing.reach import longest, stops_in_reach
 from stochnet.problems.routing import BudgetTree, DiscountedTSP, Orienteering, QuotaPath
 from stochnet.problems.routing.places import row_blocks
+from stochnet.problems.routing.reach import longest, stops_in_reach
 
 _STEP_RULE = StepRule(iterations=200, step_size=1.0, patience=5)
 

@@ -15,10 +15,10 @@ from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
 from stochnet.models.formulation import values_of
 from stochnet.models.routing.packing import packing_model
-from stochnet.models.routing.reach import longest, stops_in_reach
 from stochnet.models.solver import Solver
 from stochnet.models.solver.live import LiveLP
 from stochnet.problems.routing import OPEN, Orienteering
+from stochnet.problems.routing.reach import longest, stops_in_reach
 from stochnet.problems.routing.routes import route_of
 
 _MOST_PATHS, _MOST_STEPS = 200_000, 10_000_000

@@ -10,8 +10,8 @@ from stochnet.core.compiled import kernel
 from stochnet.core.errors import InfeasibleError, TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, BudgetTree, DiscountedTSP, Orienteering, QuotaPath
+from stochnet.problems.routing.reach import stops_in_reach
 from stochnet.problems.routing.routes import route_of
 
 MOST_STOPS, MOST_SHARED_STOPS = 20, 16

@@ -13,9 +13,9 @@ from stochnet.algorithms.routing.local_search.routes import RouteSearch
 from stochnet.algorithms.routing.local_search.sequence import among, nearest, new_active_nodes
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.stopping import checkpoint
-from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import DiscountedTSP, Orienteering, RoutePlan
 from stochnet.problems.routing.places import row_blocks
+from stochnet.problems.routing.reach import stops_in_reach
 
 _CANDIDATES = 30
 _NEVER = 750.0

@@ -7,9 +7,9 @@ import numpy as np
 from stochnet.algorithms.routing.local_search.sequence import among, nearest
 from stochnet.algorithms.routing.local_search.tours import RouteData
 from stochnet.core.arrays import Floats, Ints
-from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, Orienteering, QuotaPath, RoutingProblem
 from stochnet.problems.routing.places import row_blocks, trace
+from stochnet.problems.routing.reach import stops_in_reach
 
 _CANDIDATES = 40
 _FEW_VEHICLES = 4

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from stochnet.models.routing.reach import stops_in_reach
 from stochnet.problems.routing import OPEN, BudgetTree, RoutingProblem
+from stochnet.problems.routing.reach import stops_in_reach
 from stochnet.problems.routing.routes import route_of
 
 _TINY = 1e-300

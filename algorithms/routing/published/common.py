@@ -8,8 +8,8 @@ from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError, UnsuitedError
 from stochnet.core.run import Run
 from stochnet.core.stopping import GRACE_SECONDS, OutOfTime
-from stochnet.models.routing.reach import depots, stops_in_reach
 from stochnet.problems.routing import BudgetTree, RoutingProblem
+from stochnet.problems.routing.reach import depots, stops_in_reach
 
 MOST_FOR_EXCESS = 22
 MOST_FOR_TREES = 80
