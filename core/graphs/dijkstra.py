@@ -72,7 +72,7 @@ def scan(graph: Graph, cost: Floats, search: Search, node: int, limit: float = n
         arc = np.uint64(arcs[np.uint64(i)])  # unsigned, to spare numba its test for negative ones
         reach = here + cost[arc >> shift]
         if reach < search.distance[np.uint64(head[arc])] and reach < limit:
-            label(search, head[arc], reach, np.int64(arc))
+            label(search, head[arc], reach, arcs[i])
 
 
 @inlined

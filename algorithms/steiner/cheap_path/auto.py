@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stochnet.algorithms.engine.stages import Stages, Steps
+from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.cheap_path.bounds import FlowDual, group_bound
 from stochnet.algorithms.steiner.cheap_path.local_search import LocalSearch
 from stochnet.algorithms.steiner.cheap_path.published import buy_for_sample
@@ -37,37 +37,44 @@ def auto(problem: CheapPath, run: Run) -> None:
 class _CheapPathStages(Stages[CheapPath]):
     rounds_without_limit = 200
 
-    def construct(self) -> Steps:
+    def construct(self) -> Iterator[None]:
         problem, run = self.problem, self.run
         network, pairs, rates = problem.network, problem.pair_numbers, problem.rates
         self._search = search = LocalSearch(problem, run)
         if rates.sum() <= 1:  # no edge is worth buying
-            yield run.prove(self._offer_first(np.zeros(len(problem.edges), dtype=np.bool_)))
+            run.prove(self._offer_first(np.zeros(len(problem.edges), dtype=np.bool_)))
+            yield
         else:
             bought = buy_for_sample(network.graph, network.cost, pairs, rates, run.rng)
             self._offer_first(bought)
             search.descend(bought)
-            yield run.prove(group_bound(problem, run.subrun(problem, run.remaining * 0.6)))
+            run.prove(group_bound(problem, run.subrun(problem, run.remaining * 0.6)))
+            yield
         length, load = route_pairs(network.graph, network.cost, pairs, rates)
-        yield run.prove(float(rates @ length / rates.sum()))
-        yield search.descend(load >= 1)
+        run.prove(float(rates @ length / rates.sum()))
+        yield
+        search.descend(load >= 1)
+        yield
         has_room = len(rates) * len(problem.edges) <= _MOST_MULTIPLIERS
         self._dual = FlowDual(problem) if has_room else None
         yield from self.bound()
 
-    def improve(self) -> Steps:
+    def improve(self) -> Iterator[None]:
         search, before, count = self._search, self._search.value, self.round + 1
         if count < 10 or count % 5 == 0:
-            yield search.restart(float(np.exp(self.run.rng.uniform(-0.7, 0.7))))
+            search.restart(float(np.exp(self.run.rng.uniform(-0.7, 0.7))))
+            yield
         for _ in range(4):
-            yield search.perturb()
+            search.perturb()
+            yield
         if count == 1 or search.value < before:
             search.rebuild()
 
     def bound(self) -> Iterator[None]:
         if self._dual:
             for _ in range(_STEPS_PER_ROUND):
-                yield self.run.prove(min(self._dual.advance(), self._search.value))
+                self.run.prove(min(self._dual.advance(), self._search.value))
+                yield
             self._search.descend(self._dual.load >= self.run.rng.uniform(0.5, 1.0))
 
     def is_ready(self) -> bool:

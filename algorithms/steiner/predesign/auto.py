@@ -1,5 +1,6 @@
 """The best plan and bound for Steiner predesign, and sample average approximation."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -10,7 +11,7 @@ from stochnet.algorithms.engine.sample_average import (
     report_statistical_bound,
     sample_average,
 )
-from stochnet.algorithms.engine.stages import Stages, Steps
+from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.locality import renumbered
 from stochnet.algorithms.steiner.predesign import bounds
 from stochnet.algorithms.steiner.predesign.local_search import LocalSearch
@@ -87,12 +88,13 @@ class _PredesignStages(Stages[SteinerPredesign]):
         if not (self._is_sampled and self._search.failures):
             self._offer(now)
 
-    def bound(self) -> Steps:
+    def bound(self) -> Iterator[None]:
         problem, run, search = self.problem, self.run, self._search
         if self.is_ready() and not self.round:
             return
         if not (self.round and self._is_sampled):  # each time round other centres
-            yield bounds.prove_by_balls(problem, run)
+            bounds.prove_by_balls(problem, run)
+            yield
         if not self.round:
             report_statistical_bound(run, bounds.sampled_bounds(problem, run))
         patience = _PATIENCE_IF_SMALL if search.is_small else _PATIENCE

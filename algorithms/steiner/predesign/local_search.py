@@ -36,8 +36,10 @@ class LocalSearch:
 
     def start(self) -> None:
         """Try trees on clusters of several sizes, and buying nothing."""
+        self.run.check()
         dendrogram = Dendrogram(self._problem)
         for size in _CLUSTER_SIZES:
+            self.run.check()
             least = min(size / self._problem.inflation, 0.5)
             now = self._tree(dendrogram.representatives(least, 2 * least))
             self._consider(now := self._thresholded(now))
@@ -81,6 +83,7 @@ class LocalSearch:
         return improve(graph, cost, problem.root_number, kept, tree, self.run)
 
     def _serve(self, now: Mask, active: Mask) -> tuple[Floats, Ints]:
+        self.run.check()
         problem, graph = self._problem, self._problem.network.graph
         prices, root = problem.prices(now), problem.root_number
         return NearestFirst(graph, prices, root, problem.client_numbers).serve(active)

@@ -1,12 +1,13 @@
 """The best plan and bound for a Steiner tree problem."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
 from stochnet.algorithms.engine.rounding import Rounding
-from stochnet.algorithms.engine.stages import Stages, Steps
+from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.offset import without_offset
 from stochnet.algorithms.steiner.tree.branching import TreeSearch
 from stochnet.algorithms.steiner.tree.construction import grow_tree
@@ -73,19 +74,22 @@ class _TreeStages(Stages[Steiner]):
         self._keep(self._best)
         self._prove(dual)
 
-    def improve(self) -> Steps:
+    def improve(self) -> Iterator[None]:
         rng = self.run.rng
         if len(self._elite) > 1:
             first, second = (self._elite[i] for i in rng.choice(len(self._elite), 2, replace=False))
             discount = np.where(first & second, 0.02, np.where(first | second, 0.3, 1.0))
-            yield self._build(self._perturbed(0.5) * per_arc(discount))
+            self._build(self._perturbed(0.5) * per_arc(discount))
+            yield
         if self.round > 2:
-            yield self._branch()
+            self._branch()
+            yield
         self._root = int(rng.choice(self.problem.terminal_numbers))
         self._build(self._perturbed(rng.uniform(0.0, 0.6) if self.round else 0.0))
 
-    def bound(self) -> Steps:
-        yield self._ascend()
+    def bound(self) -> Iterator[None]:
+        self._ascend()
+        yield
         self._best_ascent = max(self._best_ascent, (self._dual, self._root))
         self._build(np.where(self._reduced > 0, np.inf, per_arc(self._cost)))
 

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.steiner.predesign import bounds
+from stochnet.algorithms.steiner.predesign import auto, bounds
 from stochnet.algorithms.steiner.predesign.clustering import Dendrogram
+from stochnet.algorithms.steiner.predesign.local_search import LocalSearch
 from stochnet.algorithms.steiner.predesign.published import groups
 from stochnet.core.run import Run
+from stochnet.core.stopping import OutOfTime
 from stochnet.instances.steiner.predesign import random_instance
 from stochnet.problems.steiner.predesign.recourse import NearestFirst
 from support import tiny
@@ -142,3 +144,31 @@ def test_sure_clients_make_a_steiner_tree_problem():
     assert (result.status, result.value) == ("optimal", 82)
     with pytest.raises(sn.InputError, match="--probability"):
         sn.read(path, kind=kind, inflation=2)
+
+
+def test_with_exact_values_and_a_gap_auto_goes_on_until_it_is_stopped(monkeypatch):
+    problem, perturb, calls = (
+        random_instance(np.random.default_rng(0), 30, 6),
+        LocalSearch.perturb,
+        [],
+    )
+
+    def counted(search):
+        calls.append(search)
+        if len(calls) == 30:
+            search.run.interrupt()
+        return perturb(search)
+
+    monkeypatch.setattr(auto, "_MOST_LISTED", 0)
+    one_round = sn.solve(problem, time_limit=None)
+    monkeypatch.setattr(LocalSearch, "perturb", counted)
+    result = sn.solve(problem)
+    assert len(calls) == 30 and result.stderr is None
+    assert one_round.bound <= result.bound < result.value <= one_round.value
+
+
+def test_the_limit_ends_the_valuing_of_a_first_plan():
+    problem = random_instance(np.random.default_rng(0), 40, 20)
+    late = Run(problem, -60.0)
+    with pytest.raises(OutOfTime), late.enforced():
+        late.offer({"first_stage": []})

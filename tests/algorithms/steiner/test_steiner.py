@@ -174,3 +174,12 @@ def test_reference_optima_lie_between_bound_and_value(folder):
     for row in expected(folder):
         result = sn.solve(sn.read(data_file(f"{folder}/{row['file']}")), time_limit=0.03)
         assert result.bound <= float(row["value"]) <= result.value, row
+
+
+def test_a_requested_gap_counts_the_offset():
+    graph, bare = hypercube(7)
+    problem = sn.Steiner(graph, bare.terminals, offset=1e6)
+    auto.auto(problem, run := sn.Run(problem, gap=0.01))
+    first = sn.solve(problem, "primal-dual")
+    assert run.value == first.value and run.bound < first.bound + 1
+    assert run.finished and not run.proved
