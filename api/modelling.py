@@ -2,15 +2,13 @@
 
 from pathlib import Path
 
-from pyomo.environ import ConcreteModel
-
 from stochnet.core.errors import InputError
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
 from stochnet.instances.text import PathLike, replacing
 from stochnet.models.export import write_model
 from stochnet.models.formulation import find_formulation
-from stochnet.models.user_models import hand_out
+from stochnet.models.user_models import ConcreteModel, hand_out
 from stochnet.solving import check_problem
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import pyomo.environ as pyo
+from pyomo.environ import ConcreteModel as ConcreteModel
 from pyomo.repn import generate_standard_repn
 
 from stochnet.core.errors import InputError
@@ -46,7 +47,7 @@ class Origin:
         return [row for component in added for row in component.values() if row.active]
 
 
-def hand_out(problem: Problem, formulation: Formulation) -> Any:
+def hand_out(problem: Problem, formulation: Formulation) -> ConcreteModel:
     """Build a model that remembers its origin."""
     formulation = formulation.handed_out()
     model = formulation.model(problem, Run(problem))
