@@ -158,7 +158,8 @@ class Run:
         meets the limits is offered as any other. One that does not replaces the last such plan.
         """
         plan = self.problem.as_plan(plan)
-        cost, overruns = self.problem.assess(plan)
+        with enforcing(None):  # such a plan is a method's only one
+            cost, overruns = self.problem.assess(plan)
         if not overruns:
             self.guarantee = min(filter(None, (self.guarantee, guarantee)), default=None)
             return self.offer(plan)

@@ -37,9 +37,12 @@ class Deadline(Protocol):
 _enforced: ContextVar[tuple[Deadline, float] | None] = ContextVar("enforced", default=None)
 
 
-def checkpoint() -> None:
-    """`Run.check` for the run that is being enforced, if any. Call it in every long loop."""
-    if (limit := _enforced.get()) and limit[0].overrun >= limit[1]:
+def checkpoint(grace: float = 0.0) -> None:
+    """`Run.check` for the run that is being enforced, if any. Call it in every long loop.
+
+    Code that checks a plan which was found at the limit should allow `GRACE_SECONDS`.
+    """
+    if (limit := _enforced.get()) and limit[0].overrun >= max(limit[1], grace):
         raise OutOfTime
 
 

@@ -14,6 +14,7 @@ from stochnet.algorithms.engine.stages import Stages
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import path_edges, shortest_paths
+from stochnet.core.loading import load
 from stochnet.core.run import Run
 from stochnet.core.stopping import GRACE_SECONDS, OutOfTime, checkpoint
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
@@ -221,8 +222,6 @@ class Rerouting:
 
     def _offer(self) -> bool:
         """Offer the present paths' plan if it is within budget and the best so far; say if so."""
-        from stochnet.models.steiner.network_design import tidy_plan
-
         now = self._first_stage() if self._now is None else self._now
         spending = self._spending(now)
         value = float(self._chances @ spending)
@@ -232,8 +231,8 @@ class Rerouting:
             return False
         self._best = value
         later = (self._users > 0) & (~now | (self._unowned <= self._owned))
-        with self._run.enforced(GRACE_SECONDS):
-            self._run.offer(tidy_plan(self._problem, now, later))
+        models = load("stochnet.models.steiner.network_design")
+        self._run.offer(models.tidy_plan(self._problem, now, later))
         return True
 
 
@@ -258,9 +257,7 @@ class ReroutingStages(Stages[StochasticNetworkDesign]):
         return self.model_size <= MOST_MIP_VARIABLES or self.run.plan is None
 
     def finish(self) -> None:
-        from stochnet.models.methods import mip
-
-        mip(self.run.problem, self.run, warm_start=self.run.plan)
+        load("stochnet.models.methods").mip(self.run.problem, self.run, warm_start=self.run.plan)
 
     def solve(self) -> None:
         with suppress(OutOfTime):

@@ -10,7 +10,7 @@ from stochnet.core.arrays import Floats, frozen
 from stochnet.core.errors import InputError, located
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.jsonable import check_keys
-from stochnet.core.stopping import checkpoint
+from stochnet.core.stopping import GRACE_SECONDS, checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Network
 from stochnet.problems.steiner.risk_bounds import RiskBounds, checked_budget
@@ -152,7 +152,7 @@ class StochasticNetworkDesign(TwoStageNetwork):
         on_first_stage[now] = cost[now]
         without_recourse, routing = self._distances(on_first_stage), []
         for k, (old, new) in enumerate(self.rates.tolist()):
-            checkpoint()
+            checkpoint(GRACE_SECONDS)
             if not (later := self.network.edge_numbers(plan.recourse[k], "recourse")):
                 routing.append(old * self._haul(k, without_recourse))
                 continue

@@ -12,7 +12,7 @@ from stochnet.core.arrays import Floats, Mask, frozen
 from stochnet.core.errors import InputError, PlanError, listing, located
 from stochnet.core.jsonable import check_keys
 from stochnet.core.limits import Assessment
-from stochnet.core.stopping import checkpoint
+from stochnet.core.stopping import GRACE_SECONDS, checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
 from stochnet.problems.network_problem import NetworkProblem, check_table
@@ -130,7 +130,7 @@ class StochasticSteiner(TwoStageNetwork):
         now = self.network.edge_numbers(checked.first_stage, "first_stage")
         costs, pieces = [math.fsum(self.network.cost[now])], self.network.pieces(now)
         for k, edges in enumerate(checks.per_scenario(checked.recourse, len(self.scenarios))):
-            checkpoint()
+            checkpoint(GRACE_SECONDS)
             later = self.network.edge_numbers(edges, f"recourse of scenario {k + 1}")
             apart = self.network.cut_off(later, self.root_number, self.terminal_numbers[k], pieces)
             if apart:

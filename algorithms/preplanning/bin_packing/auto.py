@@ -60,9 +60,9 @@ class _Sampled(Stages[PreplanBinPacking]):
             best_purchase(np.arange(len(tally)), tally, inflation * factor)[0]
             for factor in (1 - error, 1, 1 + error)
         )
-        if (plan := BinPackingPlan(bins, RULE)) != run.plan:
-            run.offer(plan)
         self.is_settled = fewest == most or tally.sum() >= _SAMPLES
+        if run.plan is None or not fewest <= run.plan.bins <= most or self.is_settled:
+            run.offer(BinPackingPlan(bins, RULE))
 
 
 @method(PreplanBinPacking, "saa")

@@ -11,6 +11,7 @@ from stochnet.algorithms.preplanning.bin_packing.bounds import fewest_bins
 from stochnet.algorithms.preplanning.bin_packing.published import best_purchase
 from stochnet.core.arrays import Ints
 from stochnet.core.errors import TooLargeError
+from stochnet.core.loading import load
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
 from stochnet.problems.preplanning.bin_packing import BinPackingPlan, PreplanBinPacking
@@ -92,13 +93,11 @@ def _repacked(bins: Bins, room: int, run: Run) -> Bins:
 
 def exact_packing(problem: PreplanBinPacking, run: Run, row: Ints, least: int) -> tuple[Bins, int]:
     """Return the best packing that the model finds in time, and a number of bins that is needed."""
-    from stochnet.models.methods import mip
-
     certain, bins = problem.over(row[None], 2.0), bins_of(RULE, row, problem.scale.room)
-    own = run.subrun(certain)
+    own, start = run.subrun(certain), BinPackingPlan(len(bins), RULE)
     try:
         with suppress(OutOfTime), own.enforced():
-            mip(certain, own, warm_start=BinPackingPlan(len(bins), RULE))
+            load("stochnet.models.methods").mip(certain, own, warm_start=start)
     except TooLargeError:
         run.note("some outcomes are too large for the exact packing model")
     except KeyboardInterrupt:

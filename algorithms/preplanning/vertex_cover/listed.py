@@ -7,6 +7,7 @@ from stochnet.algorithms.preplanning.vertex_cover.bounds import matching_bound
 from stochnet.algorithms.preplanning.vertex_cover.published import FACTOR, rounded
 from stochnet.core.arrays import Mask
 from stochnet.core.errors import TooLargeError
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.preplanning.vertex_cover import PreplanVertexCover
@@ -46,9 +47,7 @@ class _Stages(Stages[PreplanVertexCover]):
         return self.run.guarantee is not None  # the LP was not too large
 
     def finish(self) -> None:
-        from stochnet.models.methods import mip
-
-        mip(self.problem, self.run, warm_start=self.run.plan)
+        load("stochnet.models.methods").mip(self.problem, self.run, warm_start=self.run.plan)
 
 
 def round_and_improve(problem: PreplanVertexCover, run: Run) -> None:
@@ -62,11 +61,9 @@ def round_and_improve(problem: PreplanVertexCover, run: Run) -> None:
 
 def descend(problem: PreplanVertexCover, run: Run, now: Mask, later: Mask) -> None:
     """Drop needless nodes, and buy now those that cost more later, until neither helps."""
-    from stochnet.models.preplanning.vertex_cover import covers_used
-
     value = np.inf
     while True:
-        used = covers_used(problem, now, later)
+        used = load("stochnet.models.preplanning.vertex_cover").covers_used(problem, now, later)
         now = problem.probabilities @ (problem.recourse_costs * used) > problem.cost
         later = used & ~now
         value, before = run.offer(problem.plan(now, later)), value

@@ -8,6 +8,7 @@ import numpy as np
 
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError
+from stochnet.core.loading import load
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -38,14 +39,12 @@ def least_cover(problem: PricedNodes, run: Run, ends: Ints) -> tuple[Mask, bool]
     chosen, optimal = cover(ends, problem.cost)
     if optimal or run.expired:
         return chosen, optimal
-    from stochnet.models.methods import mip
-
     certain = PreplanVertexCover(problem.weights, [(1.0, problem.labelled(ends))], 2.0)
     own = run.subrun(certain)
     own.offer(certain.plan(chosen, np.zeros((1, len(chosen)), np.bool_)))
     try:
         with suppress(OutOfTime, TooLargeError):
-            mip(certain, own, warm_start=own.plan)
+            load("stochnet.models.methods").mip(certain, own, warm_start=own.plan)
     except KeyboardInterrupt:
         run.interrupt()
     now, later = certain.masks(own.plan)

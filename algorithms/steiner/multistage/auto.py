@@ -21,6 +21,8 @@ from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
 from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.models.methods import solve_core
+from stochnet.models.steiner.multistage import model_size, timed_plan
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 from stochnet.problems.steiner.stochastic import StochasticSteiner
 
@@ -80,8 +82,6 @@ class _Listed(Stages[MultistageSteiner]):
     rounds_without_limit = 1
 
     def construct(self) -> None:
-        from stochnet.models.steiner.multistage import model_size, timed_plan
-
         problem, cost = self.problem, self.problem.network.cost
         self._solver = ScenarioTrees(leaves_as_scenarios(problem), self.run)
         self._trees = self._solver.first_trees(np.tile(cost, (len(problem.tree.leaves), 1)))
@@ -96,8 +96,6 @@ class _Listed(Stages[MultistageSteiner]):
         return self._size <= _MOST_MODEL_VARIABLES
 
     def finish(self) -> None:
-        from stochnet.models.methods import solve_core
-
         solve_core(self.problem, self.run, "flow")
 
     def _ascend(self) -> Iterator[None]:

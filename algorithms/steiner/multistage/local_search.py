@@ -8,14 +8,13 @@ from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
 from stochnet.algorithms.steiner.tree.branching import TreeSearch
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.run import Run
+from stochnet.models.steiner.multistage import timed_plan, waiting_prices
 from stochnet.problems.steiner.multistage import MultistageSteiner
 from stochnet.problems.steiner.multistage.outcomes import ScenarioTree
 
 
 def descend(problem: MultistageSteiner, run: Run, solver: ScenarioTrees, trees: Mask) -> None:
     """Give each leaf in turn the tree that adds least to the others' cost."""
-    from stochnet.models.steiner.multistage import timed_plan, waiting_prices
-
     network, leaves = problem.network, problem.tree.leaves
     margins, before = _MarginalCosts(problem.tree, waiting_prices(problem, trees)), math.inf
     while (value := margins.value(network.cost)) < before * (1 - 1e-9) and not run.expired:

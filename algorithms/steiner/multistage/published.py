@@ -16,6 +16,7 @@ from stochnet.algorithms.steiner.boosted_sampling import boosted_sampling
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
+from stochnet.models.steiner.multistage import timed_plan
 from stochnet.problems.maybecast.dependent import DependentMaybecast
 from stochnet.problems.steiner.multistage import MultistagePlan, MultistageSteiner
 
@@ -28,8 +29,6 @@ def maybecast_reduction(problem: MultistageSteiner, run: Run) -> MultistagePlan:
 
     This is the reduction of Hayrapetyan, Swamy and Tardos (§4).
     """
-    from stochnet.models.steiner.multistage import timed_plan
-
     problem.check_tables()
     tree, stages = problem.tree, problem.stages
     reduced = as_maybecast(problem)

@@ -8,6 +8,7 @@ from stochnet.algorithms.steiner.rerouting import ReroutingStages
 from stochnet.algorithms.steiner.stochastic.auto import solve_part
 from stochnet.core.registry import method
 from stochnet.core.run import Run
+from stochnet.models.steiner.network_design import model_size
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 
 _MOST_STEINER_SECONDS = 60.0
@@ -25,8 +26,6 @@ def auto(problem: StochasticNetworkDesign, run: Run) -> None:
 
 class _Stages(ReroutingStages):
     def construct(self) -> Steps:
-        from stochnet.models.steiner.network_design import model_size
-
         problem, run, self.model_size = self.problem, self.run, model_size(self.problem)
         run.prove(routing := float(problem.probabilities @ problem.least_routing()))
         everything = np.ones(len(problem.edges), dtype=np.bool_)

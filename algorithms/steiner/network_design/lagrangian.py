@@ -22,7 +22,11 @@ _DEFLECTION = 0.7
 
 
 def raise_bound(problem: StochasticNetworkDesign, run: Run, seconds: float) -> None:
-    """Climb by subgradient steps, until they stall or `seconds` have passed."""
+    """Climb by deflected subgradient steps, until they stall or `seconds` have passed.
+
+    This works in place, apart from `SubgradientAscent`. On 2.3 million multipliers that took 2.4
+    times as long to reach the same bound, and held ten arrays of them where this holds two.
+    """
     graph, steiner = problem.network.graph, problem.steiner
     counts = [len(terminals) for terminals in steiner.terminal_numbers]
     shape = (sum(counts), 2, len(graph.head))

@@ -28,7 +28,9 @@ from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
+from stochnet.models.formulation import array_of
 from stochnet.models.steiner.layers import Layers
+from stochnet.models.steiner.network_design import tidy_plan
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 
 TREE_FACTOR = 2 + math.sqrt(5)
@@ -45,8 +47,6 @@ def lp_rounding(
 
     This is the algorithm of Gupta, Ravi and Sinha (2004, §4).
     """
-    from stochnet.models.steiner.network_design import tidy_plan
-
     relaxation = relaxation or relaxation_to_round(problem, run, "tree", "flow")
     steiner, graph, cost = problem.steiner, problem.network.graph, problem.network.cost
     paths, fractional = _flow_paths(problem, relaxation, run)
@@ -91,8 +91,6 @@ def _flow_paths(
     problem: StochasticNetworkDesign, relaxation: Relaxation, run: Run
 ) -> tuple[list[Paths], Floats]:
     """Return each scenario's paths, and what the fractional plan under them spends by stage."""
-    from stochnet.models.formulation import array_of
-
     steiner, cost, root = problem.steiner, problem.network.cost, problem.root_number
     layers, arcs = Layers(problem.network), range(2 * len(cost))
     bought = array_of(relaxation["recourse"], steiner.recourse_costs.shape).clip(min=0)

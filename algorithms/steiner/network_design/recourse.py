@@ -9,6 +9,8 @@ from stochnet.core.arrays import Mask
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
+from stochnet.models.methods import solve_with_fixed
+from stochnet.models.steiner.network_design import model_size
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 from stochnet.problems.steiner.stochastic import StochasticSteinerPlan
 
@@ -17,9 +19,6 @@ def complete(
     problem: StochasticNetworkDesign, run: Run, now: Mask
 ) -> tuple[StochasticSteinerPlan, bool]:
     """Return the cheapest recourse found for `now`, budgets aside, and whether it is proved so."""
-    from stochnet.models.methods import solve_with_fixed
-    from stochnet.models.steiner.network_design import model_size
-
     problem = problem.without_budgets()
     searched, exact = run.subrun(problem), run.subrun(problem)
     is_small = model_size(problem) <= MOST_MIP_VARIABLES

@@ -10,6 +10,7 @@ from stochnet.algorithms.steiner.rerouting import ReroutingStages
 from stochnet.algorithms.steiner.stochastic.branching import FirstStageBranching, Node
 from stochnet.algorithms.steiner.stochastic.local_search import ThresholdSearch
 from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -87,10 +88,8 @@ class _WithoutBudgets(Stages[StochasticSteiner]):
 class _WithinBudgets(ReroutingStages):
     def construct(self) -> None:
         """Solve without the budgets, for a bound. If that plan breaks them, reroute from it."""
-        from stochnet.models.steiner.stochastic import flow_size
-
         problem, run = cast(StochasticSteiner, self.run.problem), self.run
-        self.model_size = flow_size(problem)
+        self.model_size = load("stochnet.models.steiner.stochastic").flow_size(problem)
         own = solve_part(problem.without_budgets(), run, run.remaining / 4, run.gap)
         run.prove(own.bound or 0.0)
         if own.plan is not None and not problem.assess(own.plan).overruns:

@@ -14,7 +14,7 @@ from stochnet.core.errors import InputError, PlanError, TooLargeError, located, 
 from stochnet.core.jsonable import check_keys
 from stochnet.core.problem import FrozenProblem
 from stochnet.core.sampling import EVALUATION_SAMPLES, MOST_OUTCOMES, Estimate, evaluation_rng
-from stochnet.core.stopping import checkpoint
+from stochnet.core.stopping import GRACE_SECONDS, checkpoint
 from stochnet.problems import checks
 from stochnet.problems.preplanning.bin_packing.items import (
     IndependentItems,
@@ -180,7 +180,7 @@ class PreplanBinPacking(FrozenProblem):
         given = self.given_packings(plan)
 
         def bins_used(rows: Ints) -> Ints:
-            checkpoint()
+            checkpoint(GRACE_SECONDS)
             counts = bin_counts(plan.rule, rows, self.scale.room, min(plan.bins, rows.shape[1]))
             for k, row in enumerate(rows if given else ()):
                 if (bins := given.get(tuple(row[row > 0].tolist()))) is not None:

@@ -12,7 +12,7 @@ from stochnet.core.arrays import Floats, Ints, Mask, frozen
 from stochnet.core.errors import InputError, listing, located
 from stochnet.core.jsonable import check_keys
 from stochnet.core.sampling import EVALUATION_SAMPLES, Estimate, Independent
-from stochnet.core.stopping import checkpoint
+from stochnet.core.stopping import GRACE_SECONDS, checkpoint
 from stochnet.problems import checks
 from stochnet.problems.positions import placed
 from stochnet.problems.preplanning.vertex_cover.nodes import PricedNodes
@@ -112,7 +112,7 @@ class IndependentCover(PricedNodes, variant=True):
         """Return what the recourse costs in each outcome, which is a mask over `edges`."""
         from stochnet.problems.preplanning.vertex_cover.covers import cover_costs
 
-        checkpoint()
+        checkpoint(GRACE_SECONDS)
         nodes, ends = np.unique(self.ends[edges].ravel(), return_inverse=True)
         active = np.ascontiguousarray(outcomes)
         return self.inflation * cover_costs(ends.reshape(-1, 2), self.cost[nodes], active)

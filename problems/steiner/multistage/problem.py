@@ -18,7 +18,7 @@ from stochnet.core.errors import (
 )
 from stochnet.core.jsonable import check_keys
 from stochnet.core.sampling import Estimate, evaluation_rng, hardly_vary
-from stochnet.core.stopping import checkpoint
+from stochnet.core.stopping import GRACE_SECONDS, checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
 from stochnet.problems.network_problem import NetworkProblem, check_table
@@ -172,7 +172,7 @@ class MultistageSteiner(NetworkProblem):
             bought.append(self.network.edge_numbers(edges, f"recourse list {o}"))
         pieces = self.network.pieces(bought[0])
         for leaf, terminals in tree.terminals.items():
-            checkpoint()
+            checkpoint(GRACE_SECONDS)
             owned = [edge for o in tree.lineage[leaf][1:] for edge in bought[o]]
             if apart := self.network.cut_off(owned, self.root_number, terminals, pieces):
                 raise self._unjoined(tree.place(leaf), apart)
@@ -187,7 +187,7 @@ class MultistageSteiner(NetworkProblem):
         totals = np.full(self.samples, math.fsum(network.cost[first]))
         pieces = network.pieces(first)
         for i in range(len(totals)):
-            checkpoint()
+            checkpoint(GRACE_SECONDS)
             owned, price, needed = [], 1.0, []
             for history in walk(self.future, rng):
                 edges = network.edge_numbers(plan.recourse(history), f"stage {len(history) + 1}")

@@ -196,3 +196,9 @@ def test_auto_proves_the_reference_optima():
                 "optimal",
                 pytest.approx(float(row["value"])),
             ), row
+
+
+def test_auto_stops_at_the_requested_gap():
+    problem = sn.generate("stochastic-steiner")
+    loose, exact = sn.solve(problem, gap=0.5), sn.solve(problem)
+    assert loose.bound < exact.bound <= exact.value <= loose.value <= 2 * loose.bound

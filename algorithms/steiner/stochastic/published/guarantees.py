@@ -7,6 +7,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InfeasibleError
+from stochnet.core.loading import load
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
 
@@ -26,17 +27,16 @@ def relaxation_to_round(problem: Any, run: Run, tree: str, general: str) -> Rela
     Only the general LP can prove budgets too low. Joining up the first stage takes money from its
     budget, so the tree LP may have no solution though a plan exists. Then the general one serves.
     """
-    from stochnet.models.methods import RestrictionError, solve_relaxation
-
+    methods = load("stochnet.models.methods")
     if not problem.budgets:
-        return solve_relaxation(problem, run, formulation=tree)
+        return methods.solve_relaxation(problem, run, formulation=tree)
     try:
-        unrestricted = solve_relaxation(problem, run, formulation=general)
+        unrestricted = methods.solve_relaxation(problem, run, formulation=general)
     except InfeasibleError:
         raise InfeasibleError("no plan meets the budgets, not even a fractional one") from None
     try:
-        return solve_relaxation(problem, run, formulation=tree)
-    except RestrictionError:
+        return methods.solve_relaxation(problem, run, formulation=tree)
+    except methods.RestrictionError:
         run.note("the tree-restricted LP cannot meet the budgets, so the general LP was rounded")
         return unrestricted
 

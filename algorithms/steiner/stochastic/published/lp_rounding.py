@@ -15,6 +15,7 @@ from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.paths import path_edges, shortest_paths
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
@@ -45,9 +46,8 @@ def lp_rounding(problem: StochasticSteiner, run: Run, relaxation: Relaxation | N
     per terminal, and O(nm) per scenario. Each stage is rounded against its own fractional cost,
     so budgets are broken by no more than those factors (§5).
     """
-    from stochnet.models.steiner.stochastic import flow_size
-
-    general = "flow" if flow_size(problem) <= _MOST_FLOW_VARIABLES else "cut"
+    size = load("stochnet.models.steiner.stochastic").flow_size(problem)
+    general = "flow" if size <= _MOST_FLOW_VARIABLES else "cut"
     relaxation = relaxation or relaxation_to_round(problem, run, "tree-cut", general)
     run.check()
     graph = problem.network.graph
@@ -82,8 +82,7 @@ def first_stage_tree(
 
 def _flow_paths(problem: StochasticSteiner, relaxation: Relaxation) -> tuple[list[Paths], Floats]:
     """Step 1. Returns each scenario's paths, and what their fractional plan spends by stage."""
-    from stochnet.models.formulation import array_of
-
+    array_of = load("stochnet.models.formulation").array_of
     cost, layers = problem.network.cost, Layers(problem.network)
     now = array_of(relaxation["first_stage"], len(cost)).clip(min=0)
     later = array_of(relaxation["recourse"], problem.recourse_costs.shape).clip(min=0)
