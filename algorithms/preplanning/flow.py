@@ -1,13 +1,13 @@
 """Minimum-cost flow with preplanning. Its LP is the problem itself, but may take long to solve."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from stochnet.algorithms.engine.stages import Stages, Steps
+from stochnet.algorithms.engine.stages import Stages
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InfeasibleError, TooLargeError, UnsuitedError
 from stochnet.core.recourse import Recourse, recourse_rule
@@ -49,7 +49,7 @@ def auto(problem: PreplanFlow, run: Run) -> None:
 class _Stages(Stages[PreplanFlow]):
     rounds_without_limit = 1
 
-    def construct(self) -> Steps:
+    def construct(self) -> Iterator[None]:
         problem, run, size = self.problem, self.run, model_size(self.problem)
         if size <= _QUICK_MODEL or len(problem.probabilities) == 1:
             return

@@ -1,8 +1,9 @@
 """The best plan and bound for a stochastic network design problem."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from stochnet.algorithms.engine.stages import Steps
 from stochnet.algorithms.steiner.network_design.lagrangian import raise_bound
 from stochnet.algorithms.steiner.rerouting import ReroutingStages
 from stochnet.algorithms.steiner.stochastic.auto import solve_part
@@ -25,7 +26,7 @@ def auto(problem: StochasticNetworkDesign, run: Run) -> None:
 
 
 class _Stages(ReroutingStages):
-    def construct(self) -> Steps:
+    def construct(self) -> Iterator[None]:
         problem, run, self.model_size = self.problem, self.run, model_size(self.problem)
         run.prove(routing := float(problem.probabilities @ problem.least_routing()))
         everything = np.ones(len(problem.edges), dtype=np.bool_)

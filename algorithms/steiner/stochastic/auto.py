@@ -71,7 +71,7 @@ class _WithoutBudgets(Stages[StochasticSteiner]):
 
     def improve(self) -> None:
         if self._tree.done:  # with a gap, since some scenario was too hard to solve exactly
-            use = self._trees * self.run.rng.exponential(size=self._trees.shape[1])
+            use = np.where(self._trees, self.run.rng.exponential(size=self._trees.shape[1]), 0.0)
             self._search.descend(self._search.random_first_stage(use), self._trees)
 
     def finish(self) -> None:
