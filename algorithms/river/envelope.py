@@ -47,7 +47,7 @@ def rises_above(points: Floats, count: int, z: float, row: Floats) -> bool:
 
 
 @subroutine
-def screen(points: Floats, count: int, batch: Floats, size: int, price: float) -> None:
+def screen(points: Floats, count: int, batch: Floats, size: int, multiplier: float) -> None:
     """Put into the last line of `batch` how far each of its columns tops the envelope.
 
     Most rows get no further, so the loops run over the batch, where they can be vectorised.
@@ -57,7 +57,7 @@ def screen(points: Floats, count: int, batch: Floats, size: int, price: float) -
     for v in range(count):
         if v == 0 or d > 2:
             for b in range(size):
-                base[b] = batch[Z, b] - price * batch[COST, b]
+                base[b] = batch[Z, b] - multiplier * batch[COST, b]
                 excess[b] = excess[b] if v else -np.inf
             for i in range(1, d - 1):
                 for b in range(size):

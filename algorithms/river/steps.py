@@ -67,7 +67,8 @@ def build_steps(problem: BarrierRemoval) -> Steps:
     at = river.barrier_of[option]
     first_map = np.searchsorted(step_of[at], np.arange(len(left) + 1))
     add, dot = habitat[at] * scale[option], reward * habitat[at][:, partner]
-    maps = np.column_stack([price[option], own_value[at], add, dot, scale[option]]).copy("C")
+    maps = np.column_stack([price[option], own_value[at], add, dot, scale[option]])
+    maps = np.ascontiguousarray(maps)
     return Steps(left, right, first_map, maps, option, partner, reward, error_weight)
 
 

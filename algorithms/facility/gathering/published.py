@@ -35,7 +35,9 @@ def gather(
     if not len(demand):
         return np.empty(0, dtype=np.int64)
     usable = np.flatnonzero(can_open(distance, demand, lower))
+    checkpoint()
     distance, lower = np.asarray(distance[usable], dtype=np.float64), lower[usable]
+    checkpoint()
     charge = 2 * epsilon / (1 - epsilon) * gathering_costs(distance, demand, lower)
     is_open = myz(np.maximum(opening[usable], charge), distance, demand)
     return usable[close_short(distance, demand, epsilon * lower, is_open)]

@@ -4,6 +4,7 @@ import numpy as np
 
 from stochnet.algorithms.facility.location.published.primal_dual import least_first, reach_everyone
 from stochnet.core.arrays import Mask
+from stochnet.core.stopping import checkpoint
 from stochnet.problems.facility.sites import Sites
 
 
@@ -14,6 +15,7 @@ def open_greedily(sites: Sites) -> Mask:
     """
     is_open = np.zeros(len(sites.facilities), dtype=np.bool_)
     alone = sites.opening + sites.cost.sum(axis=1)
+    checkpoint()
     if np.isfinite(alone).any():
         is_open[np.argmin(alone)] = True
     is_open = reach_everyone(sites.opening, sites.distance, sites.demand, is_open)

@@ -27,14 +27,14 @@ def upstream_tables(sweep: Sweep, steps: Floats) -> list[Table]:
 def lemma4_steps(sweep: Sweep, epsilon: float) -> Floats:
     """A barrier's children share ε times its habitat. A mouth has no parent to charge a loss to."""
     parent = sweep.river.parent
-    share = sweep.habitat / np.maximum(_children(parent), 1)
-    return np.where(parent >= 0, epsilon * share[parent], 0.0)
+    per_child = sweep.habitat / np.maximum(_children(parent), 1)
+    return np.where(parent >= 0, epsilon * per_child[parent], 0.0)
 
 
 def lemma3_steps(sweep: Sweep, epsilon: float) -> Floats:
     """One step, ε/2 times the least habitat, wherever Lemma 4 allows any."""
-    share = sweep.habitat / np.maximum(_children(sweep.river.parent), 2)
-    least = share[share > 0].min(initial=share.max())
+    per_child = sweep.habitat / np.maximum(_children(sweep.river.parent), 2)
+    least = per_child[per_child > 0].min(initial=per_child.max())
     return np.where(lemma4_steps(sweep, epsilon) > 0, epsilon * least, 0.0)
 
 
