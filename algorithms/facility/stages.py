@@ -9,6 +9,7 @@ from stochnet.algorithms.engine.subgradient import StepRule, SubgradientAscent, 
 from stochnet.algorithms.facility.lagrangian import step_scale
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import TooLargeError
+from stochnet.core.loading import load
 from stochnet.problems.facility.gathering import Gathering
 from stochnet.problems.facility.location import FacilityLocation
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation
@@ -66,6 +67,6 @@ class CoreStages(Stages[P]):
         self.has_tried_core, self.rounds_without_limit = True, 0
         if (core := self.core()).sum() > MOST_MIP_PAIRS:
             raise TooLargeError("what is left is too large for the MIP")
-        from stochnet.models.methods import solve_core
-
-        solve_core(self.problem, self.run, "assignment", allowed=core)
+        load("stochnet.models.methods").solve_core(
+            self.problem, self.run, "assignment", allowed=core
+        )

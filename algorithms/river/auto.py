@@ -7,6 +7,7 @@ import numpy as np
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.river.search import ExactStages
 from stochnet.core.errors import TooLargeError, UnsuitedError
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -62,11 +63,9 @@ class _SpeciesStages(Stages[BarrierRemoval]):
         return self.round == 1
 
     def finish(self) -> None:
-        from stochnet.models.methods import mip
-
         outcome = "so the MIP took over"
         try:
-            mip(self.problem, self.run, warm_start=self.run.plan)
+            load("stochnet.models.methods").mip(self.problem, self.run, warm_start=self.run.plan)
         except UnsuitedError:
             outcome = "and the MIP is too large"
         finally:

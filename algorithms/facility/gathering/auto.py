@@ -11,6 +11,7 @@ from stochnet.algorithms.facility.gathering.published import gather, nearest_bou
 from stochnet.algorithms.facility.lagrangian import relax_assignment
 from stochnet.algorithms.facility.stages import CoreStages
 from stochnet.core.arrays import Ints, Mask
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -49,7 +50,7 @@ class _GatheringStages(CoreStages[Gathering]):
         server = gather(sites.opening, sites.distance, sites.demand, problem.lower_bounds)
         self._search.start_from(np.isin(np.arange(len(sites.opening)), server), 0.5)
         if run.plan is None:  # with forbidden pairs, even finding a plan is hard
-            _mip(problem, run)
+            load("stochnet.models.methods").mip(problem, run)
             self.is_settled = run.plan is None
 
     def bound(self) -> Iterator[None]:
@@ -98,12 +99,6 @@ class _GatheringStages(CoreStages[Gathering]):
         return 2 * self._region_size > len(self.run.plan.open)
 
 
-def _mip(problem: Gathering, run: Run) -> None:
-    from stochnet.models.methods import mip
-
-    mip(problem, run, warm_start=run.plan)
-
-
 def _replan(
     problem: Gathering, run: Run, core: Mask, facilities: Ints, clients: Ints, server: Ints
 ) -> Ints:
@@ -118,5 +113,5 @@ def _replan(
     own = run.subrun(part, run.time_limit / 20)
     own.offer(part.plan(is_used.argmax(axis=0)))
     with suppress(OutOfTime):
-        _mip(part, own)
+        load("stochnet.models.methods").mip(part, own, warm_start=own.plan)
     return facilities[part.arrays(own.plan)[1]]

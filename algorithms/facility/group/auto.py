@@ -14,6 +14,7 @@ from stochnet.algorithms.facility.group.published.primal_dual import solve_prima
 from stochnet.algorithms.facility.group.routing import along_paths, route
 from stochnet.core.arrays import Ints
 from stochnet.core.errors import TooLargeError
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -89,11 +90,9 @@ class _GroupStages(Stages[GroupFacilityLocation]):
         return bool(size <= _MOST_MIP_VARIABLES and self._idle_rounds > patience)
 
     def finish(self) -> None:
-        from stochnet.models.methods import solve_core
-
         assert self._layered is not None
         arcs = [np.flatnonzero(row).tolist() for row in self._layered.useful_arcs()]
-        solve_core(self.problem, self.run, "flow", arcs=arcs)
+        load("stochnet.models.methods").solve_core(self.problem, self.run, "flow", arcs=arcs)
         self.rounds_without_limit = 0
 
     def _ascend(self) -> None:

@@ -13,6 +13,7 @@ from stochnet.algorithms.facility.penalty.published import lp_rounding
 from stochnet.algorithms.facility.stages import MOST_MIP_PAIRS, CoreStages
 from stochnet.algorithms.submodular.set_functions import minimise
 from stochnet.core.arrays import Floats, Mask
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation
@@ -53,9 +54,8 @@ class _PenaltyStages(CoreStages[PenaltyFacilityLocation]):
         penalty = problem.indexed_penalty
         is_oracle = isinstance(penalty, IndexedOracle)  # each minimisation then costs many cuts
         if is_oracle and not self.round and sites.cost.size <= MOST_MIP_PAIRS:
-            from stochnet.models.methods import solve_relaxation
-
-            run.offer(lp_rounding(problem, run.subrun(problem), solve_relaxation(problem, run)))
+            relaxation = load("stochnet.models.methods").solve_relaxation(problem, run)
+            run.offer(lp_rounding(problem, run.subrun(problem), relaxation))
             return
         opening, distance, demand = map(np.array, (sites.opening, sites.distance, sites.demand))
 

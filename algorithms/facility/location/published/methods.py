@@ -2,6 +2,7 @@
 
 from stochnet.algorithms.facility.location.published import primal_dual, rounding
 from stochnet.core.arrays import Floats
+from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.result import Relaxation
 from stochnet.core.run import Run
@@ -20,11 +21,9 @@ def claim_factor(sites: Sites, run: Run, factor: float) -> Floats:
 
 def fractional_assignment(problem: SitesProblem, run: Run, given: Relaxation | None) -> Floats:
     """Return the LP's assignment, facilities × clients. The LP is solved if none is `given`."""
-    from stochnet.models.formulation import array_of
-    from stochnet.models.methods import solve_relaxation
-
-    relaxation = given or solve_relaxation(problem, run)
-    return array_of(relaxation["assign"], problem.sites.distance.shape)
+    relaxation = given or load("stochnet.models.methods").solve_relaxation(problem, run)
+    shape = problem.sites.distance.shape
+    return load("stochnet.models.formulation").array_of(relaxation["assign"], shape)
 
 
 @method(FacilityLocation, "jain-vazirani")
