@@ -13,6 +13,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, frozen
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, TooLargeError, listing
+from stochnet.core.loading import load
 from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
 from stochnet.problems.network import Edge, Network
@@ -161,11 +162,9 @@ class ClientPaths(NetworkProblem):
         return super().as_plan(plan)
 
     def check_feasible(self) -> None:
-        from scipy.sparse.csgraph import connected_components
-
         tails, heads = self.network.ends.T
         links = client_sets(tails, heads, (len(self.network.nodes),) * 2)
-        _, part = connected_components(links, directed=False)
+        _, part = load("scipy.sparse.csgraph").connected_components(links, directed=False)
         lost = np.flatnonzero(part[self.client_numbers] != part[self.root_number])
         if apart := [self.client_nodes[i] for i in lost]:
             raise InfeasibleError(f"no path joins {self.root!r} to client {listing(apart)}")

@@ -5,6 +5,7 @@ boundary sum to at least h(those clients). Any packing of such moats into the ed
 """
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from stochnet.algorithms.maybecast.client_paths.trees import from_root
 from stochnet.algorithms.steiner.tree.primal_dual import nearest_terminal_tree
@@ -37,8 +38,6 @@ def _rings(problem: ClientPaths) -> float:
 
 
 def _moats(problem: ClientPaths) -> float:
-    from scipy.sparse.csgraph import connected_components
-
     graph, homes, root = problem.network.graph, problem.client_numbers, problem.root_number
     is_terminal = graph.node_mask(np.append(homes, root))
     pairs, lengths = nearest_terminal_tree(graph, problem.network.cost, is_terminal)

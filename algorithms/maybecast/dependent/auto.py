@@ -43,8 +43,9 @@ def auto(problem: DependentMaybecast, run: Run) -> None:
 class DependentStages(Stages[DependentMaybecast]):
     def construct(self) -> Iterator[None]:
         problem, run, n_nodes = self.problem, self.run, len(self.problem.nodes)
+        started = run.elapsed
         self.best_value = run.offer(sampled_routes(problem, run).plan())
-        self.searching = run.subrun(problem, max(run.remaining - run.elapsed, 0.0))
+        self.searching = run.subrun(problem, max(run.remaining - (run.elapsed - started), 0.0))
         """Ends in time for the last plan to be valued."""
         run.guarantee = 2.0 * (problem.distribution.levels + 1)
         prove_by_moats(problem, run)

@@ -6,8 +6,9 @@ either joins two parts of the set there, or arrives by one edge that the whole s
 
 import numpy as np
 
-from stochnet.algorithms.maybecast.client_paths.trees import from_root
+from stochnet.algorithms.maybecast.client_paths.trees import from_root, reversed_arcs
 from stochnet.algorithms.maybecast.independent.sites import sites_of
+from stochnet.algorithms.steiner.sample_augment import route
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.errors import TooLargeError
@@ -104,10 +105,7 @@ def _unfold(
             which, start = divmod(int(total.argmin()), graph.n_nodes)
         else:
             start = int(homes[whole.bit_length() - 1])
-        path, node = [], start
-        while via[node] >= 0:
-            path.append(int(via[node] ^ 1))
-            node = graph.head[path[-1]]
+        path = route(graph, reversed_arcs(via), start).tolist()
         if len(parts):
             part = int(parts[which])
             stack += [(part, start, path + onward), (whole ^ part, start, path + onward)]
