@@ -13,17 +13,10 @@ from stochnet.core.errors import (
     StochnetError,
     UnsuitedError,
 )
+from stochnet.core.gaps import OPTIMALITY_GAP, relative_gap
 from stochnet.core.loading import load
 from stochnet.core.problem import Problem
-from stochnet.core.result import (
-    OPTIMALITY_GAP,
-    Plan_co,
-    Result,
-    Status,
-    format_number,
-    ratio_to,
-    relative_gap,
-)
+from stochnet.core.result import Plan_co, Result, Status, format_number, ratio_to
 from stochnet.display import table
 from stochnet.solving import check_arguments, check_controls, solve
 

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from stochnet.core.result import format_number, relative_gap
+from stochnet.core.gaps import relative_gap
+from stochnet.core.result import format_number
 from stochnet.core.run import Run
 
 _REFRESH_SECONDS, _LOG_SECONDS = 0.5, 0.1

@@ -9,10 +9,12 @@ from typing import Any
 
 from stochnet.core import registry
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
+from stochnet.core.gaps import OPTIMALITY_GAP, relative_gap
 from stochnet.core.loading import load
 from stochnet.core.problem import Problem
 from stochnet.core.registry import Method
-from stochnet.core.result import OPTIMALITY_GAP, Relaxation, Result, Status, relative_gap
+from stochnet.core.relaxation import Relaxation
+from stochnet.core.result import Result, Status
 from stochnet.core.run import Run, check_gap, check_seed, check_time_limit
 from stochnet.core.stopping import ALARM, OutOfTime, enforcing, stems_from
 from stochnet.curve import Curve

@@ -11,14 +11,13 @@ import importlib.util
 import pkgutil
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from stochnet.core.errors import InputError, unknown_name
 from stochnet.core.loading import load
 
-if TYPE_CHECKING:
-    from stochnet.core.problem import Problem
-
+Kind = type[Any]
+"""A subclass of `Problem`. That class registers its subclasses here, so it cannot be imported."""
 F = TypeVar("F", bound=Callable[..., Any])
 
 FAMILIES = ("steiner", "preplanning", "maybecast", "facility", "submodular", "routing", "river")
@@ -41,12 +40,12 @@ class Method:
         return (self.function.__doc__ or "").strip().partition("\n")[0]
 
 
-_kinds: dict[str, type[Problem]] = {}
-_variants: list[type[Problem]] = []
+_kinds: dict[str, Kind] = {}
+_variants: list[Kind] = []
 _methods: dict[type, dict[str, Method]] = {}
 
 
-def add_kind(problem_type: type[Problem]) -> None:
+def add_kind(problem_type: Kind) -> None:
     if not is_built_in(problem_type):
         taken = kinds().get(problem_type.kind)
         if taken is not None and is_built_in(taken):
@@ -54,28 +53,28 @@ def add_kind(problem_type: type[Problem]) -> None:
     _kinds[problem_type.kind] = problem_type
 
 
-def add_variant(problem_type: type[Problem]) -> None:
+def add_variant(problem_type: Kind) -> None:
     _variants.append(problem_type)
 
 
-def kinds() -> dict[str, type[Problem]]:
+def kinds() -> dict[str, Kind]:
     """Return every kind by name, in alphabetical order."""
     import_layer("problems")
     return dict(sorted(_kinds.items()))
 
 
-def kind_named(name: str) -> type[Problem] | None:
+def kind_named(name: str) -> Kind | None:
     """Return a kind, and load the others only if it is not loaded yet."""
     return _kinds.get(name) or kinds().get(name)
 
 
-def find_kind(name: object) -> type[Problem]:
+def find_kind(name: object) -> Kind:
     if not isinstance(name, str) or (found := kind_named(name)) is None:
         raise unknown_name("kind", name, kinds())
     return found
 
 
-def method(problem_type: type[Problem], name: str) -> Callable[[F], F]:
+def method(problem_type: Kind, name: str) -> Callable[[F], F]:
     """Register ``function(problem, run, **options)`` as a method for `solve` and `compare`.
 
     The function returns a plan, or hands plans to ``run.offer`` as it finds them.
@@ -94,7 +93,7 @@ def method(problem_type: type[Problem], name: str) -> Callable[[F], F]:
     return register
 
 
-def methods(problem_type: type[Problem]) -> dict[str, Method]:
+def methods(problem_type: Kind) -> dict[str, Method]:
     """Return a kind's methods in table order: ``lp`` first, ``mip`` and ``auto`` last."""
     load_family(problem_type)
     found = _loaded_methods(problem_type)
@@ -107,7 +106,7 @@ def methods(problem_type: type[Problem]) -> dict[str, Method]:
     return {name: found[name] for name in sorted(found, key=position)}
 
 
-def method_named(problem_type: type[Problem], name: str) -> Method | None:
+def method_named(problem_type: Kind, name: str) -> Method | None:
     """Return a method under its name or its former one, and load no more layers than that takes."""
     for layer in ["models"] if name in ("lp", "mip") else _METHOD_LAYERS:
         load_family(problem_type, [layer])
@@ -117,7 +116,7 @@ def method_named(problem_type: type[Problem], name: str) -> Method | None:
     return None
 
 
-def find_method(problem_type: type[Problem], name: str) -> Method:
+def find_method(problem_type: Kind, name: str) -> Method:
     if (found := method_named(problem_type, name)) is None:
         raise unknown_name(f"{problem_type.kind} method", name, methods(problem_type))
     return found
@@ -129,14 +128,14 @@ def present_name(name: str, known: Container[str] = ()) -> str:
     return name if name in known else renamed.get(name, name)
 
 
-def _loaded_methods(problem_type: type[Problem]) -> dict[str, Method]:
+def _loaded_methods(problem_type: Kind) -> dict[str, Method]:
     found: dict[str, Method] = {}
     for ancestor in reversed(problem_type.__mro__):
         found |= _methods.get(ancestor, {})
     return found
 
 
-def methods_of_kind(problem_type: type[Problem]) -> dict[str, Method]:
+def methods_of_kind(problem_type: Kind) -> dict[str, Method]:
     """As `methods`, followed by those that only a variant of the kind has."""
     found = methods(problem_type)
     for variant in _variants:
@@ -170,7 +169,7 @@ def homes(problem_type: type) -> Iterator[str]:
             yield from (path[0], ".".join(path[:2]))
 
 
-def load_family(problem_type: type[Problem], layers: Iterable[str] = _METHOD_LAYERS) -> None:
+def load_family(problem_type: Kind, layers: Iterable[str] = _METHOD_LAYERS) -> None:
     """Import what these layers hold for a built-in kind."""
     for home in homes(problem_type):
         for layer in layers:

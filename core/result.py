@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from stochnet.core.errors import InputError
-from stochnet.core.gaps import OPTIMALITY_GAP, relative_gap  # noqa: F401
+from stochnet.core.gaps import relative_gap
 from stochnet.core.jsonable import to_jsonable
 from stochnet.core.limits import Bicriterion
 from stochnet.core.loading import load

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from stochnet.core import registry
-from stochnet.core.arrays import Floats
+from stochnet.core.arrays import Floats, array_of
 from stochnet.core.errors import InputError, TooLargeError, unknown_name
 from stochnet.core.problem import Problem
 from stochnet.core.run import Run
@@ -155,14 +154,6 @@ def values_of(variables: Any, shape: int | tuple[int, ...]) -> Floats:
 def current_values(variables: Any) -> dict[Any, float]:
     """Return an indexed variable's values by index. One that no row uses is at its lower bound."""
     return {i: (x.lb or 0.0) if x.value is None else x.value for i, x in variables.items()}
-
-
-def array_of(values: Mapping[Any, float], shape: int | tuple[int, ...]) -> Floats:
-    """Return values that are indexed by position as an array."""
-    array = np.zeros(shape)
-    for index, value in values.items():
-        array[index] = value
-    return array
 
 
 def linear_sum(coefficients: Floats, variables: Iterable[Any]) -> Any:

@@ -10,8 +10,9 @@ from pyomo.repn import generate_standard_repn
 from stochnet.core import registry
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, UnsuitedError, listing
+from stochnet.core.gaps import OPTIMALITY_GAP
 from stochnet.core.problem import Problem
-from stochnet.core.result import OPTIMALITY_GAP, Relaxation
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime, enforcing
 from stochnet.models.formulation import (

@@ -38,6 +38,7 @@ ONLY = {
     "BranchAndBound": "bound cutoff done give_up raise_current search step",
     "Stages": "bound construct finish improve is_ready reduce rounds_without_limit solve",
     "SubgradientAscent": "bound climb has_stalled step",
+    "Rounding": "cutoff error of step up",
     "Row": "failed gap to_json",
 }
 IN_GUIDES = {"edges", "nodes", "scenario_edges", "scenarios", "spending"}
@@ -51,7 +52,8 @@ ATTRIBUTES = {
 def signature(name, function, skip=0):
     parameters = list(inspect.signature(function).parameters.values())[skip:]
     bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
-    return f"{name}{inspect.Signature(bare)}"
+    text = re.sub(r"<function (\w+) at \w+>", r"\1", f"{name}{inspect.Signature(bare)}")
+    return re.sub(r"=StepRule\(.*?\)", "=StepRule()", text)
 
 
 def is_public(cls, name):

@@ -8,4 +8,5 @@
 | `rounding` | when a bound may be rounded up, and when it rules a subproblem out |
 | `annealing` | the cooling schedule, and Metropolis's rule |
 | `sample_average` | sample average approximation |
+| `exact` | the calls to the LP and the MIP |
 """

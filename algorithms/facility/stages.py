@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.engine.subgradient import StepRule, SubgradientAscent, Subproblem
 from stochnet.algorithms.facility.lagrangian import step_scale
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import TooLargeError
-from stochnet.core.loading import load
 from stochnet.problems.facility.gathering import Gathering
 from stochnet.problems.facility.location import FacilityLocation
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation
@@ -67,6 +67,4 @@ class CoreStages(Stages[P]):
         self.has_tried_core, self.rounds_without_limit = True, 0
         if (core := self.core()).sum() > MOST_MIP_PAIRS:
             raise TooLargeError("what is left is too large for the MIP")
-        load("stochnet.models.methods").solve_core(
-            self.problem, self.run, "assignment", allowed=core
-        )
+        solve_core(self.problem, self.run, "assignment", allowed=core)

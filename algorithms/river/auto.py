@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.river.search import ExactStages
 from stochnet.core.errors import TooLargeError, UnsuitedError
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -65,7 +65,7 @@ class _SpeciesStages(Stages[BarrierRemoval]):
     def finish(self) -> None:
         outcome = "so the MIP took over"
         try:
-            load("stochnet.models.methods").mip(self.problem, self.run, warm_start=self.run.plan)
+            solve_mip(self.problem, self.run)
         except UnsuitedError:
             outcome = "and the MIP is too large"
         finally:

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import per_arc
@@ -257,7 +258,7 @@ class ReroutingStages(Stages[StochasticNetworkDesign]):
         return self.model_size <= MOST_MIP_VARIABLES or self.run.plan is None
 
     def finish(self) -> None:
-        load("stochnet.models.methods").mip(self.run.problem, self.run, warm_start=self.run.plan)
+        solve_mip(self.run.problem, self.run)
 
     def solve(self) -> None:
         with suppress(OutOfTime):

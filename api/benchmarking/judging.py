@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from stochnet.benchmarking.rows import Row
-from stochnet.core.result import OPTIMALITY_GAP, format_number, ratio_to
+from stochnet.core.gaps import OPTIMALITY_GAP
+from stochnet.core.result import format_number, ratio_to
 
 _TOLERANCE = 10 * OPTIMALITY_GAP
 _STANDARD_ERRORS = 5

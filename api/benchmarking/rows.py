@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stochnet.benchmarking.known import Known
-from stochnet.core.result import relative_gap
+from stochnet.core.gaps import relative_gap
 
 FAILURES = ("unreadable", "error", "crashed", "timeout", "out-of-memory")
 """The statuses, beside a result's and ``skipped``, of runs that went wrong."""

@@ -1,7 +1,7 @@
 """Not planning at all."""
 
-from stochnet.algorithms.steiner.boosted_sampling import Policy
 from stochnet.algorithms.steiner.multistage.auto import leaves_as_scenarios
+from stochnet.algorithms.steiner.published import Policy
 from stochnet.baselines.steiner.stochastic import recourse_only as wait_one_stage
 from stochnet.core.registry import method
 from stochnet.core.run import Run

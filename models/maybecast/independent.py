@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from stochnet.core.gaps import OPTIMALITY_GAP
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.registry import method
-from stochnet.core.result import OPTIMALITY_GAP
 from stochnet.core.run import Run
 from stochnet.models.formulation import linear_sum, pinning
 from stochnet.models.maybecast.client_paths import (

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
-from stochnet.core.result import OPTIMALITY_GAP
+from stochnet.core.gaps import OPTIMALITY_GAP
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime, enforcing
 from stochnet.models.solver.backend import Answer, Backend, Progress

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.facility.gathering.local_search import LocalSearch
 from stochnet.algorithms.facility.gathering.published import gather, nearest_bound
 from stochnet.algorithms.facility.lagrangian import relax_assignment
 from stochnet.algorithms.facility.stages import CoreStages
 from stochnet.core.arrays import Ints, Mask
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -50,7 +50,7 @@ class _GatheringStages(CoreStages[Gathering]):
         server = gather(sites.opening, sites.distance, sites.demand, problem.lower_bounds)
         self._search.start_from(np.isin(np.arange(len(sites.opening)), server), 0.5)
         if run.plan is None:  # with forbidden pairs, even finding a plan is hard
-            load("stochnet.models.methods").mip(problem, run)
+            solve_mip(problem, run)
             self.is_settled = run.plan is None
 
     def bound(self) -> Iterator[None]:
@@ -113,5 +113,5 @@ def _replan(
     own = run.subrun(part, run.time_limit / 20)
     own.offer(part.plan(is_used.argmax(axis=0)))
     with suppress(OutOfTime):
-        load("stochnet.models.methods").mip(part, own, warm_start=own.plan)
+        solve_mip(part, own)
     return facilities[part.arrays(own.plan)[1]]

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.facility.group.dual_ascent import LayeredGraph
 from stochnet.algorithms.facility.group.local_search import SiteSearch
@@ -14,7 +15,6 @@ from stochnet.algorithms.facility.group.published.primal_dual import solve_prima
 from stochnet.algorithms.facility.group.routing import along_paths, route
 from stochnet.core.arrays import Ints
 from stochnet.core.errors import TooLargeError
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -92,7 +92,7 @@ class _GroupStages(Stages[GroupFacilityLocation]):
     def finish(self) -> None:
         assert self._layered is not None
         arcs = [np.flatnonzero(row).tolist() for row in self._layered.useful_arcs()]
-        load("stochnet.models.methods").solve_core(self.problem, self.run, "flow", arcs=arcs)
+        solve_core(self.problem, self.run, "flow", arcs=arcs)
         self.rounds_without_limit = 0
 
     def _ascend(self) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_relaxation
 from stochnet.algorithms.engine.subgradient import Subproblem
 from stochnet.algorithms.facility.interchange import perturbed
 from stochnet.algorithms.facility.lagrangian import relax_assignment
@@ -13,7 +14,6 @@ from stochnet.algorithms.facility.penalty.published import lp_rounding
 from stochnet.algorithms.facility.stages import MOST_MIP_PAIRS, CoreStages
 from stochnet.algorithms.submodular.set_functions import minimise
 from stochnet.core.arrays import Floats, Mask
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation
@@ -54,7 +54,7 @@ class _PenaltyStages(CoreStages[PenaltyFacilityLocation]):
         penalty = problem.indexed_penalty
         is_oracle = isinstance(penalty, IndexedOracle)  # each minimisation then costs many cuts
         if is_oracle and not self.round and sites.cost.size <= MOST_MIP_PAIRS:
-            relaxation = load("stochnet.models.methods").solve_relaxation(problem, run)
+            relaxation = solve_relaxation(problem, run)
             run.offer(lp_rounding(problem, run.subrun(problem), relaxation))
             return
         opening, distance, demand = map(np.array, (sites.opening, sites.distance, sites.demand))

@@ -12,7 +12,7 @@ from stochnet.algorithms.facility.location.published.methods import (
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import unknown_name
 from stochnet.core.registry import method
-from stochnet.core.result import Relaxation
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
 from stochnet.problems.facility.penalty import PenaltyFacilityLocation, PenaltyFacilityPlan
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.maybecast.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.maybecast.client_paths.rerouting import reroute
@@ -105,7 +106,7 @@ class DependentStages(Stages[DependentMaybecast]):
             load("stochnet.models.maybecast.dependent").model_size(self.problem)
             <= _MOST_MODEL_VARIABLES
         ):
-            load("stochnet.models.methods").solve_core(self.problem, self.run, "sets")
+            solve_core(self.problem, self.run, "sets")
 
     def _samples(self) -> Iterator[BranchSearch]:
         run, started = self.searching, self.searching.remaining

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.maybecast.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.maybecast.client_paths.trees import from_root, sampled_tree
@@ -13,7 +14,6 @@ from stochnet.algorithms.maybecast.independent.published import gathered_tree
 from stochnet.algorithms.maybecast.independent.sites import sites_of
 from stochnet.algorithms.maybecast.independent.subset_dp import MOST_WORK, subset_dp, subset_work
 from stochnet.algorithms.steiner.locality import renumbered
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.maybecast.independent import Maybecast
@@ -97,7 +97,7 @@ class MaybecastStages(Stages[Maybecast]):
         if subset_work(problem) <= min(MOST_WORK, _SUBSET_STEPS_PER_SECOND * run.remaining):
             subset_dp(problem, run)
         elif (2 * len(problem.client_nodes) + 1) * len(problem.edges) <= _LARGEST_MIP:
-            load("stochnet.models.methods").mip(problem, run, warm_start=run.plan)
+            solve_mip(problem, run)
 
     def _start(self) -> TreeSearch:
         """Return the best of a few trees by sample-and-augment."""

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.maybecast.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.maybecast.client_paths.rerouting import reroute
@@ -72,7 +73,7 @@ class InformationStages(Stages[InformationNetwork]):
         return size <= _MOST_MIP_VARIABLES and self.round > size // _VARIABLES_PER_ROUND
 
     def finish(self) -> None:
-        load("stochnet.models.methods").mip(self.problem, self.run, warm_start=self.run.plan)
+        solve_mip(self.problem, self.run)
 
     def _can_reroute(self, plan: PathsPlan) -> bool:
         return self.problem.numbered(plan).steps <= _MOST_STEPS_TO_REROUTE

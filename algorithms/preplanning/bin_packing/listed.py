@@ -6,12 +6,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.preplanning.bin_packing.bounds import fewest_bins
 from stochnet.algorithms.preplanning.bin_packing.published import best_purchase
 from stochnet.core.arrays import Ints
 from stochnet.core.errors import TooLargeError
-from stochnet.core.loading import load
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
 from stochnet.problems.preplanning.bin_packing import BinPackingPlan, PreplanBinPacking
@@ -97,7 +97,7 @@ def exact_packing(problem: PreplanBinPacking, run: Run, row: Ints, least: int) -
     own, start = run.subrun(certain), BinPackingPlan(len(bins), RULE)
     try:
         with suppress(OutOfTime), own.enforced():
-            load("stochnet.models.methods").mip(certain, own, warm_start=start)
+            solve_mip(certain, own, start)
     except TooLargeError:
         run.note("some outcomes are too large for the exact packing model")
     except KeyboardInterrupt:

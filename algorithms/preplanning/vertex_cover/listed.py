@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.preplanning.vertex_cover.bounds import matching_bound
 from stochnet.algorithms.preplanning.vertex_cover.published import FACTOR, rounded
@@ -47,7 +48,7 @@ class _Stages(Stages[PreplanVertexCover]):
         return self.run.guarantee is not None  # the LP was not too large
 
     def finish(self) -> None:
-        load("stochnet.models.methods").mip(self.problem, self.run, warm_start=self.run.plan)
+        solve_mip(self.problem, self.run)
 
 
 def round_and_improve(problem: PreplanVertexCover, run: Run) -> None:

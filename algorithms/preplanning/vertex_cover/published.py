@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from stochnet.core.arrays import Ints, Mask
+from stochnet.algorithms.engine.exact import solve_relaxation
+from stochnet.core.arrays import Ints, Mask, array_of
 from stochnet.core.errors import UnsuitedError
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
@@ -42,8 +42,7 @@ def rounded(
     problem: PreplanVertexCover, run: Run, relaxation: Relaxation | None = None
 ) -> tuple[Mask, Mask]:
     """Return what the LP buys a quarter of, now and in each scenario."""
-    array_of = load("stochnet.models.formulation").array_of
-    relaxation = relaxation or load("stochnet.models.methods").solve_relaxation(problem, run)
+    relaxation = relaxation or solve_relaxation(problem, run)
     now = array_of(relaxation["first_stage"], len(problem.nodes))
     later = array_of(relaxation["recourse"], problem.recourse_costs.shape)
     return now >= _QUARTER, later >= _QUARTER
@@ -54,8 +53,7 @@ def lp_rounding_over_all_outcomes(
     problem: IndependentCover, run: Run, relaxation: Relaxation | None = None
 ) -> IndependentCoverPlan:
     """Buy now what the LP over all outcomes buys a quarter of (Minkoff, §3.5.1)."""
-    array_of = load("stochnet.models.formulation").array_of
-    relaxation = relaxation or load("stochnet.models.methods").solve_relaxation(problem, run)
+    relaxation = relaxation or solve_relaxation(problem, run)
     now = array_of(relaxation["first_stage"], len(problem.nodes)) >= _QUARTER
     run.guarantee = FACTOR * recourse_factor(problem, run, now)
     return problem.plan(now)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError
-from stochnet.core.loading import load
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -44,7 +44,7 @@ def least_cover(problem: PricedNodes, run: Run, ends: Ints) -> tuple[Mask, bool]
     own.offer(certain.plan(chosen, np.zeros((1, len(chosen)), np.bool_)))
     try:
         with suppress(OutOfTime, TooLargeError):
-            load("stochnet.models.methods").mip(certain, own, warm_start=own.plan)
+            solve_mip(certain, own)
     except KeyboardInterrupt:
         run.interrupt()
     now, later = certain.masks(own.plan)

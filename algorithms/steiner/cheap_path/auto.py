@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.cheap_path.bounds import FlowDual, group_bound
 from stochnet.algorithms.steiner.cheap_path.local_search import LocalSearch
@@ -82,9 +83,7 @@ class _CheapPathStages(Stages[CheapPath]):
         return flows <= _MOST_MIP_FLOWS and self.round >= 5 + flows // _FLOWS_PER_ROUND
 
     def finish(self) -> None:
-        from stochnet.models.methods import mip
-
-        mip(self.problem, self.run, warm_start=self.run.plan)
+        solve_mip(self.problem, self.run)
 
     def _offer_first(self, bought: Mask) -> float:
         """Offer these edges or, with no time to value them, a forest that leaves no rent."""

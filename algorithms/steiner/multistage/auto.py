@@ -13,9 +13,9 @@ from stochnet.algorithms.engine.sample_average import (
     best_of,
 )
 from stochnet.algorithms.engine.stages import Stages, Steps
-from stochnet.algorithms.steiner.boosted_sampling import Policy, most_draws
 from stochnet.algorithms.steiner.multistage.lagrangian import ExponentiatedAscent
 from stochnet.algorithms.steiner.multistage.local_search import descend, guided_costs
+from stochnet.algorithms.steiner.published import Policy, most_draws
 from stochnet.algorithms.steiner.stochastic.auto import auto as two_stage_auto
 from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
 from stochnet.core.errors import TooLargeError

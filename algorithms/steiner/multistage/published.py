@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stochnet.algorithms.maybecast.dependent.published import sampled_routes
-from stochnet.algorithms.steiner.boosted_sampling import boosted_sampling
+from stochnet.algorithms.steiner.published import boosted_sampling
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint

@@ -22,13 +22,12 @@ from stochnet.algorithms.steiner.stochastic.published.lp_rounding import (
     recourse_edges,
 )
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
-from stochnet.core.arrays import Floats
+from stochnet.core.arrays import Floats, array_of
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.registry import method
-from stochnet.core.result import Relaxation
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
-from stochnet.models.formulation import array_of
 from stochnet.models.steiner.layers import Layers
 from stochnet.models.steiner.network_design import tidy_plan
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign

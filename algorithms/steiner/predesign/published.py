@@ -72,7 +72,8 @@ def tree_exact(problem: SteinerPredesign, run: Run) -> PredesignPlan:
     """On a tree, buy each edge that is needed at least once in λ times. That is optimal."""
     if not problem.is_tree:
         raise UnsuitedError("tree-exact needs a graph without cycles; tree-embedding takes any")
-    rent = problem.inflation * use_on_tree(problem)
+    clients = problem.client_numbers, problem.probabilities
+    rent = problem.inflation * use_on_tree(problem.network.graph, problem.root_number, *clients)
     run.prove(float(problem.network.cost @ np.minimum(rent, 1.0)))
     run.guarantee = 1.0
     return problem.plan(rent >= 1)

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.rounding import Rounding
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.offset import without_offset
@@ -108,8 +109,6 @@ class _TreeStages(Stages[Steiner]):
         return is_small and self._work > _WORK_BEFORE_MIP and self.round > 30
 
     def finish(self) -> None:
-        from stochnet.models.methods import solve_core
-
         self._root = self.problem.root_number
         self._ascend()
         arcs = np.flatnonzero(self._unfixed_arcs())

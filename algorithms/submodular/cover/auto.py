@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.rounding import Rounding
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.submodular.cover import annealing, published
@@ -15,7 +16,6 @@ from stochnet.algorithms.submodular.cover.lagrangian import Lagrangian
 from stochnet.algorithms.submodular.cover.moves import Moves
 from stochnet.core.arrays import Mask
 from stochnet.core.errors import TooLargeError
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -94,7 +94,7 @@ class CoverStages(Stages[SubmodularCover]):
             yield
         if entries > _MOST_CORE_ENTRIES:
             raise TooLargeError("too many choices are left for the MIP")
-        load("stochnet.models.methods").solve_core(problem, run, "assignment", allowed=allowed)
+        solve_core(problem, run, "assignment", allowed=allowed)
         run.prove(self.rounding._replace(error=_SOLVER_ERROR).up(run.bound or 0.0))
 
     def _ascend(self) -> None:

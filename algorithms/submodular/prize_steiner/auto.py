@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.offset import without_offset
 from stochnet.algorithms.submodular.prize_steiner.branching import NodeBranching
@@ -12,7 +13,6 @@ from stochnet.algorithms.submodular.prize_steiner.published import iterated_prim
 from stochnet.algorithms.submodular.prize_steiner.trees import Prizes
 from stochnet.core.arrays import Floats, Mask
 from stochnet.core.errors import TooLargeError
-from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -97,7 +97,7 @@ class SubmodularStages(Stages[PrizeCollectingSteiner]):
     def finish(self) -> Iterator[None]:
         self._secure_guarantee()
         yield
-        load("stochnet.models.methods").solve_core(self.problem, self.run, "cut")
+        solve_core(self.problem, self.run, "cut")
 
     def _left_out(self, prize: Floats, *, is_minorant: bool = False) -> Mask:
         """Search briefly with these prizes, and return the nodes outside the best tree."""

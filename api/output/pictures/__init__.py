@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from stochnet.core import registry
 from stochnet.core.errors import InputError, UnsuitedError
 from stochnet.core.loading import load
-from stochnet.core.result import Relaxation, Result
+from stochnet.core.relaxation import Relaxation
+from stochnet.core.result import Result
 from stochnet.display import readable
 from stochnet.output.pictures.view import DRAWERS, Drawer, View
 from stochnet.output.style import new_figure, plain

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
-from stochnet.core.result import Relaxation
+from stochnet.core.relaxation import Relaxation
 from stochnet.problems import checks
 
 TRACE = 1e-6
@@ -75,7 +75,7 @@ def drawer(
 
 def dense(values: Mapping[Any, float], *shape: int) -> Floats:
     """Return an LP variable as an array, which is 0 where the model has no entry."""
-    from stochnet.models.formulation import array_of
+    from stochnet.core.arrays import array_of
 
     array = array_of(values, shape)
     return np.where(array > TRACE, array, 0.0)

@@ -83,7 +83,8 @@ class SteinerPredesign(NetworkProblem):
         graph, root, clients = self.network.graph, self.root_number, self.client_numbers.copy()
         prices = self.prices(now)
         if self.is_tree:
-            later = Estimate(math.fsum(prices * recourse.use_on_tree(self)))
+            use = recourse.use_on_tree(graph, root, clients, self.probabilities)
+            later = Estimate(math.fsum(prices * use))
         elif self.has_exact_recourse:
             best = recourse.all_steiner_costs(graph, prices, root, clients)
             bits = 1 << np.arange(len(clients))

@@ -16,7 +16,6 @@ from stochnet.core.graphs.dijkstra import (
 )
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.stopping import checkpoint
-from stochnet.problems.steiner.predesign.problem import SteinerPredesign
 
 _WORK_PER_CALL = 500_000
 
@@ -29,18 +28,14 @@ def any_below(parent: Ints, order: Ints, chances: Floats) -> Floats:
     return np.array(below)
 
 
-def use_on_tree(problem: SteinerPredesign) -> Floats:
+def use_on_tree(graph: Graph, root: int, clients: Ints, probabilities: Floats) -> Floats:
     """Return the chance that each edge is needed, where the root's component is a tree."""
-    graph = problem.network.graph
-    is_root = graph.node_mask([problem.root_number])
+    is_root = graph.node_mask([root])
     hops, via = shortest_paths(graph, np.ones(len(graph.head)), is_root)
     order = np.argsort(-hops)
     order = order[via[order] >= 0]
     parent, chances = np.full(graph.n_nodes, -1), np.zeros(graph.n_nodes)
-    parent[order], chances[problem.client_numbers] = (
-        graph.head[via[order] ^ 1],
-        problem.probabilities,
-    )
+    parent[order], chances[clients] = graph.head[via[order] ^ 1], probabilities
     use = np.zeros(graph.n_edges)
     use[via[order] >> 1] = any_below(parent, order, chances)[order]
     return use

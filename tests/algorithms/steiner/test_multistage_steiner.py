@@ -7,8 +7,8 @@ import networkx as nx
 import pytest
 
 import stochnet as sn
-from stochnet.algorithms.steiner.boosted_sampling import Policy
 from stochnet.algorithms.steiner.multistage.auto import solve_roughly
+from stochnet.algorithms.steiner.published import Policy
 from stochnet.core.errors import UnsuitedError
 from stochnet.core.run import Run
 from support.staged import multistage_case, multistage_optimum

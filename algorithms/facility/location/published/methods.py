@@ -1,10 +1,10 @@
 """The published algorithms, as methods."""
 
+from stochnet.algorithms.engine.exact import solve_relaxation
 from stochnet.algorithms.facility.location.published import primal_dual, rounding
-from stochnet.core.arrays import Floats
-from stochnet.core.loading import load
+from stochnet.core.arrays import Floats, array_of
 from stochnet.core.registry import method
-from stochnet.core.result import Relaxation
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
 from stochnet.problems.facility.location import FacilityLocation, FacilityLocationPlan, SitesProblem
 from stochnet.problems.facility.sites import Sites
@@ -21,9 +21,9 @@ def claim_factor(sites: Sites, run: Run, factor: float) -> Floats:
 
 def fractional_assignment(problem: SitesProblem, run: Run, given: Relaxation | None) -> Floats:
     """Return the LP's assignment, facilities × clients. The LP is solved if none is `given`."""
-    relaxation = given or load("stochnet.models.methods").solve_relaxation(problem, run)
+    relaxation = given or solve_relaxation(problem, run)
     shape = problem.sites.distance.shape
-    return load("stochnet.models.formulation").array_of(relaxation["assign"], shape)
+    return array_of(relaxation["assign"], shape)
 
 
 @method(FacilityLocation, "jain-vazirani")

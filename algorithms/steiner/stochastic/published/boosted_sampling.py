@@ -1,6 +1,6 @@
 """The two-stage black-box algorithm of Hayrapetyan, Swamy and Tardos (Theorem 4.1)."""
 
-from stochnet.algorithms.steiner.boosted_sampling import boosted_sampling as in_stages
+from stochnet.algorithms.steiner.published import boosted_sampling as in_stages
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.instances.steiner.multistage import from_two_stages

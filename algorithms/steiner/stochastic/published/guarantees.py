@@ -8,7 +8,7 @@ import numpy as np
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InfeasibleError
 from stochnet.core.loading import load
-from stochnet.core.result import Relaxation
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
 
 

@@ -12,12 +12,12 @@ from stochnet.algorithms.steiner.stochastic.published.guarantees import (
     relaxation_to_round,
 )
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
-from stochnet.core.arrays import Floats, Mask
+from stochnet.core.arrays import Floats, Mask, array_of
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.paths import path_edges, shortest_paths
 from stochnet.core.loading import load
 from stochnet.core.registry import method
-from stochnet.core.result import Relaxation
+from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
 from stochnet.models.steiner.layers import Layers
@@ -82,7 +82,6 @@ def first_stage_tree(
 
 def _flow_paths(problem: StochasticSteiner, relaxation: Relaxation) -> tuple[list[Paths], Floats]:
     """Step 1. Returns each scenario's paths, and what their fractional plan spends by stage."""
-    array_of = load("stochnet.models.formulation").array_of
     cost, layers = problem.network.cost, Layers(problem.network)
     now = array_of(relaxation["first_stage"], len(cost)).clip(min=0)
     later = array_of(relaxation["recourse"], problem.recourse_costs.shape).clip(min=0)

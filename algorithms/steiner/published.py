@@ -1,4 +1,4 @@
-"""The black-box algorithm of Hayrapetyan, Swamy and Tardos (Theorems 4.1 and 4.2).
+"""Boosted sampling, for two stages or more (Hayrapetyan, Swamy and Tardos, Theorems 4.1, 4.2).
 
 With k stages it costs at most 2k times the optimum, in expectation. Each outcome is kept as often
 as its probability times its inflation, so the optimum's purchases in the kept outcomes join the
