@@ -36,6 +36,10 @@ class Countdown(sn.Run):
         self.looks -= 1
         return math.inf if self.looks >= 0 else 0.0
 
+    @property
+    def overrun(self):
+        return -self.remaining
+
 
 def cut_off(problem, method, looks):
     return attempt(registry.find_method(type(problem), method), Countdown(problem, looks), {})
