@@ -1,6 +1,7 @@
 """The methods ``mip`` and ``lp``, which every kind with a formulation gets."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -157,8 +158,8 @@ def solve_relaxation(problem: Problem, run: Run, **options: Any) -> Relaxation:
 
 
 @_unenforced
-def solve_with_fixed(problem: Problem, run: Run, fixed: Mapping[str, Floats | float]) -> None:
-    """Offer the best plan in which each named variable has the given values, for a baseline."""
+def solve_with_fixed(problem: Problem, run: Run, fixed: Mapping[str, Floats | float]) -> bool:
+    """Offer the best plan with these values of the named variables, and say if it is proved."""
     chosen = find_formulation(problem, None)
     model = chosen.model(problem, run)
     for name, values in fixed.items():
@@ -172,6 +173,7 @@ def solve_with_fixed(problem: Problem, run: Run, fixed: Mapping[str, Floats | fl
         raise InfeasibleError("no plan exists")
     if solution.objective is not None:
         run.offer(chosen.plan(problem, model))
+    return solution.ending == "optimal"
 
 
 @_unenforced
@@ -185,7 +187,8 @@ def solve_core(problem: Problem, run: Run, formulation: str, **kept: Any) -> Non
     except InfeasibleError:
         solution = Solution("infeasible")
     if solution.objective is not None:
-        run.offer(chosen.plan(problem, model))
+        with nullcontext() if solution.ending == "optimal" else suppress(PlanError):
+            run.offer(chosen.plan(problem, model))  # an unproved point may break a wide row
     if solution.ending == "infeasible":
         run.prove(best)
     elif solution.bound is not None:

@@ -73,6 +73,7 @@ class _Stages(Stages[PreplanFlow]):
 
     def finish(self) -> None:
         mip(self.problem, self.run, warm_start=self.run.plan if self.problem.integer else None)
+        self.is_settled = self.run.plan is None  # there is nothing to reroute
 
 
 def _start(problem: PreplanFlow, run: Run) -> Floats:
@@ -87,8 +88,8 @@ def _start(problem: PreplanFlow, run: Run) -> Floats:
         now = _reroute(problem, run, None)
     total = problem.probabilities.sum()
     with suppress(UnsuitedError):  # Jensen's inequality: the LP is convex in the demand
-        flows, cost = cheapest_flows(problem, run, problem.probabilities @ problem.demands / total)
-        run.prove(min(total, 1.0) * cost)
+        flows, least = cheapest_flows(problem, run, problem.probabilities @ problem.demands / total)
+        run.prove(min(total, 1.0) * least)
         now = np.minimum(flows.sum(axis=0), problem.capacity)
     return now
 
@@ -120,9 +121,10 @@ def recourse(problem: PreplanFlow, run: Run, plan: PreplanFlowPlan, scenario: An
     certain = problem.with_demands(scenario)
     certain.check_feasible()
     own, network = run.subrun(certain), problem.network
-    solve_with_fixed(certain, own, {"first_stage": network.amounts(plan.first_stage, "the plan")})
+    now = network.amounts(plan.first_stage, "the plan")
+    is_proved = solve_with_fixed(certain, own, {"first_stage": now})
     if own.plan is None:
         raise OutOfTime
     [later], [flows] = own.plan.recourse, own.plan.flows
     cost = math.fsum(problem.recourse_costs * network.amounts(later, "recourse"))
-    return Recourse(later, cost, not own.expired, flows)
+    return Recourse(later, cost, is_proved, flows)

@@ -202,7 +202,7 @@ def flow_model(problem: PreplanFlow) -> Any:
 def cheapest_flows(
     problem: PreplanFlow, run: Run, demands: Floats, now: Floats | None = None
 ) -> tuple[Floats, float]:
-    """Solve the LP for certain `demands`, after buying `now` if given; return flows and cost."""
+    """Solve the LP for certain `demands`, after buying `now` if given; return flows and bound."""
     certain = problem.with_demands(demands)
     own = run.subrun(certain)
     m = find_formulation(certain, "flow").model(certain, own)
@@ -213,4 +213,4 @@ def cheapest_flows(
         raise InfeasibleError("no plan exists")
     if solution.objective is None:
         raise OutOfTime
-    return _flows_in(certain, m)[0], solution.objective
+    return _flows_in(certain, m)[0], solution.bound or 0.0

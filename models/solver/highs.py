@@ -87,8 +87,13 @@ class Highs(Backend):
             own = new.cost[n:], new.lower[n:], new.upper[n:]
             calls.append(("addCols", (n_columns - n, *own, *entries)))
         if m < n_rows:
-            below = rows[m:]
-            entries = below.nnz, below.indptr, below.indices, below.data
+            first = rows.indptr[m]
+            entries = (
+                rows.nnz - first,
+                rows.indptr[m:] - first,
+                rows.indices[first:],
+                rows.data[first:],
+            )
             calls.append(("addRows", (n_rows - m, new.row_lower[m:], new.row_upper[m:], *entries)))
         if new.offset != old.offset or not np.array_equal(new.cost[:n], old.cost):
             calls.append(("changeColsCost", (n_columns, every, new.cost)))

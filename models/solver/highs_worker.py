@@ -4,6 +4,7 @@ As a program it reads pickled requests from standard input and writes its messag
 output. It imports nothing of stochnet, so as to start quickly.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -90,6 +91,7 @@ def serve() -> None:
                 kind, *request = pickle.load(sys.stdin.buffer)
                 if kind == "forget":
                     worker = Worker(send)
+                    gc.collect()  # the last one and its callbacks hold each other
                 worker.stop = kind == "stop"
                 if kind == "solve":
                     requests.put((worker, *request))

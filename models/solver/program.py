@@ -56,7 +56,7 @@ class Program:
         duals, side = (np.where(np.isfinite(side), each, 0.0) for each in (duals, side))
         reduced = self.cost - duals @ self.entries
         end = np.where(reduced > 0, self.lower, self.upper)
-        rounding = 1e-13 * (np.abs(self.cost) + np.abs(duals) @ abs(self.entries))
+        rounding = 1e-13 * np.abs(self.cost)
         end = np.where(np.abs(reduced) <= rounding, x, end)
         if (endless := np.isinf(end)).any():
             if np.any(np.abs(reduced[endless]) > _DUAL_FEASIBILITY + rounding[endless]):

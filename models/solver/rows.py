@@ -36,8 +36,8 @@ def has_faint_entries(rows: sparse.csr_array) -> bool:
     return bool(np.any(least < 1e-4 * most))
 
 
-def wide_rows(program: Program) -> Mask:
-    least, most = entry_range(program.entries)
+def wide_rows(program: Program, ranges: tuple[Floats, Floats] | None = None) -> Mask:
+    least, most = ranges or entry_range(program.entries)
     for side in (program.row_lower, program.row_upper):
         least = np.where(side == 0, least, np.minimum(least, np.abs(side)))
     return most > WIDE * least
@@ -140,12 +140,12 @@ def tighten_coefficients(program: Program, wide: Mask) -> Program:
         chosen = wide & np.isinf([program.row_upper, program.row_lower][k]) & np.isfinite(room)
         excess = np.where(chosen & (-room > 1e7 * error), -room, np.inf)[terms.row]
         big = program.is_integer[terms.column] & (np.abs(entry) > excess)
-        share = np.where(big, excess / np.abs(terms.entry), 1.0)
-        lowered = terms.total(np.where(big, worst * share, np.where(chosen[terms.row], worst, 0)))
+        factor = np.where(big, excess / np.abs(terms.entry), 1.0)
+        lowered = terms.total(np.where(big, worst * factor, np.where(chosen[terms.row], worst, 0)))
         sides[k] = np.where(terms.total(big * 1.0) > 0, lowered + room, sides[k])
         idle = chosen & (room >= 0)
         sides[k] = np.where(idle, np.inf, sides[k])
-        entry = np.where(idle[terms.row], 0.0, entry * share)
+        entry = np.where(idle[terms.row], 0.0, entry * factor)
     return terms.changed(entry, -sides[0], sides[1])
 
 
@@ -185,14 +185,14 @@ def cap(program: Program, size: Floats, capped: Mask) -> Program:
     An equation gives up the side that such entries help to meet.
     """
     terms = Terms(program)
-    share = np.minimum(1.0, _PROHIBITIVE * size[terms.row] / np.abs(terms.entry))
-    large = capped[terms.row] & (share < 1)
+    factor = np.minimum(1.0, _PROHIBITIVE * size[terms.row] / np.abs(terms.entry))
+    large = capped[terms.row] & (factor < 1)
     rising, falling = large & (terms.least == 0), large & (terms.most == 0)
     keeps_upper = (terms.total(rising * 1.0) > 0) & (program.row_upper < np.inf)
     keeps_lower = (terms.total(falling * 1.0) > 0) & (program.row_lower > -np.inf) & ~keeps_upper
     lowered = (rising & keeps_upper[terms.row]) | (falling & keeps_lower[terms.row])
     return terms.changed(
-        terms.entry * np.where(lowered, share, 1.0),
+        terms.entry * np.where(lowered, factor, 1.0),
         np.where(keeps_upper, -np.inf, program.row_lower),
         np.where(keeps_lower, np.inf, program.row_upper),
     )

@@ -189,13 +189,14 @@ class Scaling:
         self._row_factors = np.full(len(own.row_lower), 1 / self._unit)
         self._units = np.full(len(own.cost), self._unit)
         self._unscaled = own.scaled(self._row_factors, self._units)
-        self._guessed = wide = rows.wide_rows(self._unscaled)
+        least, most = rows.entry_range(self._unscaled.entries)
+        self._guessed = wide = rows.wide_rows(self._unscaled, (least, most))
         self._is_presolved = bool(wide.any() or self._limits)
         size = np.ones(len(wide))
         if self._is_presolved:
             wide, size = self._presolve()
+            least, most = rows.entry_range(self._unscaled.entries)
 
-        least, most = rows.entry_range(self._unscaled.entries)
         factors = np.where(wide, _TYPICAL_ROW / size, _centring(least, most))
         lowest, highest = _POSSIBLE_ENTRIES[0] / least, _POSSIBLE_ENTRIES[1] / most
         for i in np.flatnonzero(lowest > highest)[:1]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -30,7 +31,14 @@ TOO_WIDE = (
     "the model's numbers span too many orders of magnitude for the solver's verdict to be a proof"
 )
 
+_OPTIONS_OR_NUMBERS = (
+    "the solver's verdict is no proof: its options cut the search short, or the model's numbers "
+    "span too many orders of magnitude"
+)
+
 _INTEGRALITY = 1e-7
+_CUTOFFS = re.compile(r"(?<!rel)(?<!add)cutoff$|objective_bound|objlimit", re.IGNORECASE)
+"""With these a solver calls a feasible model infeasible."""
 _MOST_REFITS = 8
 """Each new scale can bring still smaller costs into view."""
 
@@ -222,7 +230,7 @@ class Solver:
     def _concluded(self, solution: Solution) -> Solution:
         self.run.solver_progress = (None, None)
         if self._has_doubt:
-            self.run.note(TOO_WIDE)
+            self.run.note(_OPTIONS_OR_NUMBERS if self.run.solver_options else TOO_WIDE)
         elif solution.ending == "stopped" and not self.run.expired:
             self.run.note(f"the solver {self.run.solver} stopped before it came to a verdict")
         return solution
@@ -293,6 +301,12 @@ def _progress(run: Run, scaling: Scaling, sign: float) -> Progress:
 
 def check_options(run: Run) -> None:
     """Try the run's solver options on a trivial model, since its method may never call a solver."""
+    for name in run.solver_options:
+        if _CUTOFFS.search(str(name)):
+            raise InputError(
+                f"the solver option {name!r} is an amount of the objective, which the solver sees "
+                "only scaled; use gap, or add a constraint to the model"
+            )
     m = pyo.ConcreteModel()
     m.x = pyo.Var(domain=pyo.Binary)
     m.objective, m.row = pyo.Objective(expr=m.x), pyo.Constraint(expr=2 * m.x >= 1)

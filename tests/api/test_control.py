@@ -74,6 +74,17 @@ def test_presolve_can_be_switched_off(capfd):
         sn.compare(hub_example(), solver_options={"presolve": "maybe"})
 
 
+def test_a_cutoff_in_the_solvers_units_is_refused():
+    with pytest.raises(sn.InputError, match="'cutoff' is an amount of the objective"):
+        sn.solve(hub_example(), "mip", solver="cbc", solver_options={"cutoff": 13})
+
+
+def test_a_solver_that_its_options_stop_gives_no_verdict_and_ends_the_search():
+    options = {"simplex_iteration_limit": 1, "presolve": "off"}
+    result = sn.solve(sn.generate("preplan-flow", seed=1), solver_options=options, time_limit=1e6)
+    assert result.status == "unknown" and "before it came to a verdict" in result.notes[0]
+
+
 @pytest.mark.parametrize("verb", [["solve"], ["compare", "--methods", "auto"]])
 def test_the_flags(verb, tmp_path, capsys):
     sn.write(hub_example(), path := tmp_path / "hub.json")

@@ -21,12 +21,12 @@ def complete(
     """Return the cheapest recourse found for `now`, budgets aside, and whether it is proved so."""
     problem = problem.without_budgets()
     searched, exact = run.subrun(problem), run.subrun(problem)
-    is_small = model_size(problem) <= MOST_MIP_VARIABLES
+    is_small, is_proved = model_size(problem) <= MOST_MIP_VARIABLES, False
     with suppress(OutOfTime), run.enforced():
         search = Rerouting(problem, searched, now)
         search.begin([now])
         if is_small:
-            solve_with_fixed(problem, exact, {"first_stage": now.astype(float)})
+            is_proved = solve_with_fixed(problem, exact, {"first_stage": now.astype(float)})
         else:
             search.search(patience=1)
     plans = [own.plan for own in (exact, searched) if own.plan is not None]
@@ -34,7 +34,7 @@ def complete(
         raise OutOfTime
     if len(plans) > 1:  # valuing a large plan takes seconds
         plans.sort(key=lambda plan: problem.probabilities @ problem.spending(plan)[1:])
-    return plans[0], exact.plan is not None and not exact.expired
+    return plans[0], is_proved
 
 
 @recourse_rule(StochasticNetworkDesign)
