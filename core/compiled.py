@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 from numba.extending import register_jitable
+from numpy.typing import NDArray
 
 from stochnet.core import numba_patch
 from stochnet.core.clock import CLOCK
@@ -52,6 +53,13 @@ def _for_kernels(function: F, **options: Any) -> F:
     lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     OPTIONS[function] = lean | options
     return cast(F, register_jitable(**OPTIONS[function])(function))
+
+
+@in_place
+def copy_array(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """``target[:] = source`` for kernels, where a slice assignment takes seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]
 
 
 def overloads() -> list[Overload]:

@@ -54,6 +54,13 @@ def chance(value: Any, what: str) -> float:
     return number
 
 
+def proper_fraction(value: Any, what: str) -> float:
+    """Return `value` as a float, if it is above 0 and below 1."""
+    if not 0 < (number := real(value, what)) < 1:
+        raise InputError(f"{what} must lie strictly between 0 and 1, not {number:g}")
+    return number
+
+
 def chances(given: Any, count: int, owner: str) -> list[float]:
     """Return the probabilities of `count` things, given as one number or as a list."""
     if not isinstance(given, Iterable) or isinstance(given, str):

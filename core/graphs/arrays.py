@@ -26,6 +26,11 @@ class Graph(NamedTuple):
     def n_edges(self) -> int:
         return len(self.head) // 2
 
+    @property
+    def ends(self) -> Ints:
+        """The (edges × 2) array that `build_graph` takes."""
+        return self.head.reshape(-1, 2)[:, ::-1]
+
     def leaving(self, node: int) -> list[int]:
         return self.arcs[self.start[node] : self.start[node + 1]].tolist()
 
@@ -40,6 +45,22 @@ class Graph(NamedTuple):
     def touched(self, edges: Mask) -> Mask:
         """Return the nodes at the ends of the given edges."""
         return self.node_mask(self.head[np.repeat(edges, 2)])
+
+    def edges_within(self, nodes: Mask) -> Mask:
+        """Return the edges that have both ends among the given nodes."""
+        inside = nodes[self.head]
+        return inside[::2] & inside[1::2]
+
+    def end_sums(self, node_values: Floats) -> Floats:
+        """Give each edge the sum of the values at its two ends."""
+        at_head = node_values[self.head]
+        return at_head[::2] + at_head[1::2]
+
+    def subgraph(self, nodes: Ints, edges: Ints) -> "Graph":
+        """Return a part of the graph, numbered in the order given. Edges keep their direction."""
+        number = np.full(self.n_nodes, -1)
+        number[nodes] = np.arange(len(nodes))
+        return build_graph(len(nodes), number[self.ends[edges]])
 
 
 def build_graph(n_nodes: int, ends: Ints) -> Graph:

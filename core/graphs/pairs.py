@@ -7,6 +7,7 @@ from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.dijkstra import clear, label, new_search, pop_nearest, relax
 from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.trees import components
 from stochnet.core.stopping import checkpoint
 
 _WORK_PER_CALL = 2_000_000
@@ -46,14 +47,9 @@ def common_end(pairs: Ints) -> int | None:
 
 def _hub(graph: Graph, cost: Floats, pairs: Ints) -> int:
     """Return the pairs' common end, or else a node in the largest piece that is free to cross."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     if (root := common_end(pairs)) is not None:
         return root
-    u, v = graph.head.reshape(-1, 2)[cost == 0].T
-    free = coo_array((np.ones(len(u)), (u, v)), (graph.n_nodes, graph.n_nodes))
-    piece = connected_components(free, directed=False)[1]
+    piece = components(graph.n_nodes, graph.ends[cost == 0])
     return int(np.argmax(piece == np.bincount(piece).argmax()))
 
 

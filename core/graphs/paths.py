@@ -22,6 +22,11 @@ def shortest_paths(graph: Graph, cost: Floats, is_source: Mask) -> tuple[Floats,
     return search.distance, search.via
 
 
+def paths_from(graph: Graph, cost: Floats, source: int) -> tuple[Floats, Ints]:
+    """`shortest_paths` from one node. `cost` may be read-only."""
+    return shortest_paths(graph, np.array(cost, dtype=np.float64), graph.node_mask([source]))
+
+
 def path_edges(graph: Graph, via: Ints, node: int) -> list[int]:
     """Return the edges on the shortest path that ends at `node`."""
     edges = []

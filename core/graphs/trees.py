@@ -1,9 +1,9 @@
-"""Spanning trees, cut back to the terminals that need them."""
+"""Spanning trees, rooted forests and connected components."""
 
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.compiled import kernel
+from stochnet.core.compiled import kernel, subroutine
 from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.heap import new_heap, pop, push
 
@@ -72,3 +72,36 @@ def spanning_forest(graph: Graph, cost: Floats, usable: Mask) -> Mask:
     forest = np.zeros_like(usable)
     forest[edges] = kruskal(graph.n_nodes, graph.head[2 * edges], graph.head[2 * edges + 1])
     return forest
+
+
+@subroutine
+def rooted(graph: Graph, forest: Mask, root: int) -> tuple[Ints, Ints]:
+    """Return the nodes of the root's tree, parents first, and each node's arc towards the root.
+
+    The arc is negative at a root and outside the tree. With −1, every tree gets a root of its own.
+    """
+    start, arcs, head = graph
+    n = len(start) - 1
+    order, up = np.full(n, -1, np.int64), np.full(n, -2, np.int64)
+    done, count = 0, 0
+    for first in range(max(root, 0), n if root < 0 else root + 1):
+        if up[first] == -2:
+            up[first], order[count] = -1, first
+            count += 1
+        while done < count:
+            node = order[done]
+            done += 1
+            for i in range(start[node], start[node + 1]):
+                if forest[arcs[i] >> 1] and up[head[arcs[i]]] == -2:
+                    up[head[arcs[i]]], order[count] = arcs[i] ^ 1, head[arcs[i]]
+                    count += 1
+    return order[:count], up
+
+
+def components(n_nodes: int, ends: Ints) -> Ints:
+    """Return each node's connected component, numbered from 0, for an (edges × 2) array."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(ends)), tuple(ends.T)), (n_nodes, n_nodes))
+    return connected_components(links, directed=False)[1].astype(np.int64)

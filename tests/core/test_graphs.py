@@ -15,9 +15,10 @@ from stochnet.core.graphs.dijkstra import (
 )
 from stochnet.core.graphs.flows import augment, thin_cuts
 from stochnet.core.graphs.paths import path_edges, shortest_paths
-from stochnet.core.graphs.trees import pruned_spanning_tree, spanning_forest
+from stochnet.core.graphs.subsets import dreyfus_wagner
+from stochnet.core.graphs.trees import components, pruned_spanning_tree, rooted, spanning_forest
 from stochnet.problems.network import Network
-from support.tiny import random_graph
+from support.tiny import random_graph, steiner_optimum
 
 
 @pytest.fixture(params=range(10))
@@ -87,3 +88,31 @@ def test_values_spread_along_shortest_paths(case):
     expected = (nx.floyd_warshall_numpy(reference, range(15)) + values).min(axis=1)
     propagate(graph, cost, new_search(15), values)
     assert values.tolist() == expected.tolist()
+
+
+def test_a_subgraph_keeps_its_edges_and_their_directions(case):
+    reference, graph, _ = case
+    nodes = np.array([9, 2, 4, 11, 7, 0])
+    edges = np.flatnonzero(graph.edges_within(graph.node_mask(nodes)))
+    part, expected = graph.subgraph(nodes, edges), reference.subgraph(nodes.tolist())
+    assert len(edges) == len(expected.edges)
+    assert np.array_equal(nodes[part.ends], graph.ends[edges])
+    assert components(6, part.ends).max() + 1 == nx.number_connected_components(expected)
+
+
+def test_a_rooted_tree_lists_parents_first(case):
+    _, graph, cost = case
+    order, up = rooted(graph, spanning_forest(graph, cost, cost >= 0), 3)
+    assert order[0] == 3 and up[3] < 0 and sorted(order) == list(range(15))
+    assert all(graph.head[up[order[i]]] in order[:i] for i in range(1, 15))
+
+
+def test_dreyfus_wagner_agrees_with_enumeration():
+    reference = random_graph(random.Random(0), 7, 10)
+    network, terminals = Network.of(reference, "weight"), np.array([1, 4, 6])
+    best = dreyfus_wagner(
+        network.graph, network.cost.copy(), terminals, np.full(8, 2.0), np.array([False])
+    )
+    for subset in range(1, 8):
+        chosen = [t for i, t in enumerate(terminals.tolist()) if subset >> i & 1]
+        assert best[subset, 0] == 2 * steiner_optimum(reference, [0, *chosen])

@@ -11,10 +11,10 @@ from stochnet.core.graphs.dijkstra import (
     label,
     new_search,
     pop_nearest,
-    propagate,
     scan,
 )
 from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.subsets import dreyfus_wagner
 from stochnet.core.stopping import checkpoint
 
 _WORK_PER_CALL = 500_000
@@ -41,28 +41,10 @@ def use_on_tree(graph: Graph, root: int, clients: Ints, probabilities: Floats) -
     return use
 
 
-@kernel
 def all_steiner_costs(graph: Graph, price: Floats, root: int, clients: Ints) -> Floats:
-    """Return the cheapest tree's cost for the root and each subset of clients, by its bits.
-
-    This is Dreyfus and Wagner's program: ``best[s, v]`` joins the subset s and the node v.
-    """
-    n = len(graph.start) - 1
-    best = np.full((1 << len(clients), n), np.inf)
-    for i in range(len(clients)):
-        best[1 << i, clients[i]] = 0.0
-    costs = np.full(len(best), 0.0)
-    search = new_search(n)
-    for subset in range(1, len(best)):
-        row = best[subset]
-        part = (subset - 1) & subset
-        while part > subset ^ part:
-            for node in range(n):
-                row[node] = min(row[node], best[part, node] + best[subset ^ part, node])
-            part = (part - 1) & subset
-        propagate(graph, price, search, row)
-        costs[subset] = row[root]
-    return costs
+    """Return the cheapest tree's cost for the root and each subset of clients, by its bits."""
+    factor, never = np.ones(1 << len(clients)), np.zeros(1, dtype=np.bool_)
+    return np.append(0.0, dreyfus_wagner(graph, price, clients, factor, never)[1:, root])
 
 
 class NearestFirst:
