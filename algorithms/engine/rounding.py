@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from stochnet.core.compiled import in_place
 
+SOLVER_ERROR = 1e-7
+"""The `error` of a bound that comes from an LP or MIP solver."""
+
 
 class Rounding(NamedTuple):
     """What is known of a minimised objective's values, and of the bounds computed on it."""

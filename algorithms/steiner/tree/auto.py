@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from stochnet.algorithms.engine.exact import solve_core
-from stochnet.algorithms.engine.rounding import Rounding
+from stochnet.algorithms.engine.rounding import SOLVER_ERROR, Rounding
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.steiner.offset import without_offset
 from stochnet.algorithms.steiner.tree.branching import TreeSearch
@@ -114,7 +114,7 @@ class _TreeStages(Stages[Steiner]):
         arcs = np.flatnonzero(self._unfixed_arcs())
         arcs = 2 * self._original[arcs >> 1] + (arcs & 1)
         solve_core(self.problem, self.run, "cut", arcs=arcs.tolist())
-        self._prove(self.run.bound or 0.0)
+        self._prove(self._rounding._replace(error=SOLVER_ERROR).up(self.run.bound or 0.0))
 
     def _prove(self, bound: float) -> None:
         self.run.prove(min(self._rounding.up(bound), self._value))
@@ -122,8 +122,8 @@ class _TreeStages(Stages[Steiner]):
     def _perturbed(self, noise: float) -> Floats:
         """Scale the arcs round each node alike, which moves branch points as well as paths."""
         factor = per_arc(self.run.rng.uniform(1 - noise / 2, 1, self._graph.n_edges))
-        at_node = self.run.rng.uniform(1 - noise, 1 + noise, self._graph.n_nodes)[self._graph.head]
-        return per_arc(self._cost * (at_node[::2] + at_node[1::2])) * factor
+        at_node = self.run.rng.uniform(1 - noise, 1 + noise, self._graph.n_nodes)
+        return per_arc(self._cost * self._graph.end_sums(at_node)) * factor
 
     def _build(self, arc_cost: Floats) -> None:
         graph, root, is_terminal = self._graph, self._root, self._is_terminal

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from stochnet.algorithms.engine.exact import solve_core
-from stochnet.algorithms.engine.rounding import Rounding
+from stochnet.algorithms.engine.rounding import SOLVER_ERROR, Rounding
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.submodular.cover import annealing, published
 from stochnet.algorithms.submodular.cover.branching import SetBranching
@@ -27,7 +27,6 @@ _WIDE_GAP, _FEW_ELEMENTS = 0.05, 50
 _MOST_CORE_ENTRIES = 400_000
 _DENSE = 4
 """Sets for each element. With fewer, the MIP's cuts do more than branching on sets."""
-_SOLVER_ERROR = 1e-7
 
 
 @method(SubmodularCover, "auto")
@@ -95,7 +94,7 @@ class CoverStages(Stages[SubmodularCover]):
         if entries > _MOST_CORE_ENTRIES:
             raise TooLargeError("too many choices are left for the MIP")
         solve_core(problem, run, "assignment", allowed=allowed)
-        run.prove(self.rounding._replace(error=_SOLVER_ERROR).up(run.bound or 0.0))
+        run.prove(self.rounding._replace(error=SOLVER_ERROR).up(run.bound or 0.0))
 
     def _ascend(self) -> None:
         ascent = self.lagrangian.ascent(self.multipliers)
