@@ -8,5 +8,6 @@
 | `rounding` | when a bound may be rounded up, and when it rules a subproblem out |
 | `annealing` | the cooling schedule, and Metropolis's rule |
 | `sample_average` | sample average approximation |
+| `subruns` | handing a part of the work to another search |
 | `exact` | the calls to the LP and the MIP |
 """

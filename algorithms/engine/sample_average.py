@@ -5,7 +5,7 @@ independent samples are used: to make candidates, to choose among them, and to v
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import dataclass
@@ -63,9 +63,12 @@ class Replication:
     seed: int
     seconds: float
     solver: str
+    solver_options: Mapping[str, Any]
 
     def __call__(self, parent: Run | None = None) -> Candidate:
-        parent = parent or Run(self.problem, self.seconds, self.seed, self.solver)
+        parent = parent or Run(
+            self.problem, self.seconds, self.seed, self.solver, solver_options=self.solver_options
+        )
         rng = np.random.default_rng(self.seed)
         try:
             parent.check()
@@ -134,7 +137,10 @@ def sample_average(
     solving = run.subrun(problem, _SOLVING_SHARE * run.remaining)
     workers = None if executor is None else Workers.of(executor)
     seconds = solving.remaining / math.ceil(count / (workers.count if workers else 1))
-    tasks = [Replication(problem, sampler, samples, seed, seconds, run.solver) for seed in seeds]
+    tasks = [
+        Replication(problem, sampler, samples, seed, seconds, run.solver, run.solver_options)
+        for seed in seeds
+    ]
     waiting = run.subrun(problem, _WAITING_SHARE * run.remaining)
     candidates: list[Candidate] = []
     try:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 
 from stochnet.algorithms.engine.stages import Stages
+from stochnet.algorithms.engine.subruns import delegated
 from stochnet.algorithms.routing.exact import close_gap
 from stochnet.algorithms.routing.exact.quick_bounds import quick_bound
 from stochnet.algorithms.routing.local_search import AnyRouting, search_for
@@ -84,15 +85,8 @@ class RoutingStages(Stages[AnyRouting]):
 
     def _times_out(self, seconds: float) -> bool:
         """Give the exact method so long, and tell whether it ran out of time."""
-        run, own = self.run, self.run.subrun(self.problem, seconds)
-        own.plan, own.value, own.bound, own.gap = run.plan, run.value, run.bound, run.gap
-        try:
+        run = self.run
+        with delegated(run, self.problem, seconds=seconds) as own:
+            own.plan, own.value, own.bound = run.plan, run.value, run.bound
             close_gap(self.problem, own)
-        finally:
-            if own.bound is not None:
-                run.prove(own.bound)
-            if own.plan is not None:
-                run.offer(own.plan)
-            for note in own.notes:
-                run.note(note)
         return own.expired

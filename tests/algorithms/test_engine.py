@@ -14,7 +14,8 @@ from stochnet.algorithms.engine.branch_and_bound import BranchAndBound
 from stochnet.algorithms.engine.rounding import Rounding
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.algorithms.engine.subgradient import StepRule, SubgradientAscent, Subproblem
-from stochnet.core.stopping import OutOfTime
+from stochnet.algorithms.engine.subruns import attempt, delegated
+from stochnet.core.stopping import OutOfTime, checkpoint
 
 
 @dataclass
@@ -148,3 +149,25 @@ def test_the_stages_end_on_proof_at_the_gap_or_without_a_limit_by_rounds(limit, 
     assert run.bound == bound
     assert stages.finishes[:2] == [10, 60]
     assert run.notes == ["the search cannot be finished exactly: it has too many variables"]
+
+
+def test_a_delegated_search_hands_over_what_it_has_when_it_is_cut_short():
+    run = sn.Run(problem := Cover.drawn(0), gap=0.1)
+    with pytest.raises(OutOfTime), delegated(run, problem, np.flip) as own:
+        own.plan = np.arange(9) > 0
+        own.prove(7)
+        own.note("cut short")
+        raise OutOfTime
+    assert (own.gap, run.bound, run.notes) == (0.1, 7, ["cut short"])
+    assert run.value == problem.cost[:8].sum()
+
+
+def test_an_attempt_ends_at_its_own_limit_and_passes_ctrl_c_on_to_the_run():
+    run = sn.Run(problem := Cover.drawn(0))
+    with attempt(run.subrun(problem, 0.0)):
+        checkpoint()
+        pytest.fail("the limit was not enforced")
+    assert not run.expired
+    with attempt(run.subrun(problem)):
+        raise KeyboardInterrupt
+    assert run.interrupted

@@ -1,12 +1,12 @@
 """The best plan that meets the lower bounds in full, and a bound."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from stochnet.algorithms.engine.exact import solve_mip
+from stochnet.algorithms.engine.subruns import attempt
 from stochnet.algorithms.facility.gathering.local_search import LocalSearch
 from stochnet.algorithms.facility.gathering.published import gather, nearest_bound
 from stochnet.algorithms.facility.lagrangian import relax_assignment
@@ -14,7 +14,6 @@ from stochnet.algorithms.facility.stages import CoreStages
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.facility.gathering import Gathering
 from stochnet.problems.facility.sites import Sites
 
@@ -112,6 +111,6 @@ def _replan(
     )
     own = run.subrun(part, run.time_limit / 20)
     own.offer(part.plan(is_used.argmax(axis=0)))
-    with suppress(OutOfTime):
+    with attempt(own):
         solve_mip(part, own)
     return facilities[part.arrays(own.plan)[1]]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.stages import Stages
+from stochnet.algorithms.engine.subruns import delegated
 from stochnet.algorithms.maybecast.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.maybecast.client_paths.rerouting import reroute
 from stochnet.algorithms.maybecast.dependent.bounds import threshold_bound
@@ -120,13 +121,6 @@ class DependentStages(Stages[DependentMaybecast]):
         """The clients are independent, and maybecast's search and bound are the stronger."""
         problem, run, tree = self.problem, self.run, self.problem.distribution
         clients = zip(problem.client_nodes, tree.chance[tree.leaves].tolist(), strict=True)
-        own = self.searching.subrun(
-            independent := Maybecast(problem.network, problem.root, clients)
-        )
-        own.gap, self.is_settled = run.gap, True
-        try:
+        independent, self.is_settled = Maybecast(problem.network, problem.root, clients), True
+        with delegated(run, independent, seconds=self.searching.remaining) as own:
             MaybecastStages(independent, own).solve()
-        finally:
-            run.prove(own.bound or 0.0)
-            if own.plan is not None:
-                run.offer(own.plan)

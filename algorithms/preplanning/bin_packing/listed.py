@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
 from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
+from stochnet.algorithms.engine.subruns import attempt
 from stochnet.algorithms.preplanning.bin_packing.bounds import fewest_bins
 from stochnet.algorithms.preplanning.bin_packing.published import best_purchase
 from stochnet.core.arrays import Ints
 from stochnet.core.errors import TooLargeError
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.preplanning.bin_packing import BinPackingPlan, PreplanBinPacking
 from stochnet.problems.preplanning.bin_packing.packing import bin_counts, bins_of
 from stochnet.problems.preplanning.bin_packing.problem import Bins
@@ -96,12 +95,10 @@ def exact_packing(problem: PreplanBinPacking, run: Run, row: Ints, least: int) -
     certain, bins = problem.over(row[None], 2.0), bins_of(RULE, row, problem.scale.room)
     own, start = run.subrun(certain), BinPackingPlan(len(bins), RULE)
     try:
-        with suppress(OutOfTime), own.enforced():
+        with attempt(own):
             solve_mip(certain, own, start)
     except TooLargeError:
         run.note("some outcomes are too large for the exact packing model")
-    except KeyboardInterrupt:
-        run.interrupt()
     if own.plan is not None:
         bins = min([bins, *certain.given_packings(own.plan).values()], key=len)
     return bins, max(least, math.ceil((own.bound or 0.0) - 1e-4))

@@ -10,6 +10,7 @@ from stochnet.algorithms.engine.sample_average import (
     best_of,
     sample_average,
 )
+from stochnet.algorithms.engine.subruns import attempt
 from stochnet.algorithms.preplanning.vertex_cover import listed
 from stochnet.algorithms.preplanning.vertex_cover.bounds import dual_bound
 from stochnet.algorithms.preplanning.vertex_cover.local_search import annealed, improved
@@ -18,7 +19,6 @@ from stochnet.core.errors import TooLargeError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.sampling import Independent, merged
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems import checks
 from stochnet.problems.preplanning.vertex_cover import (
     IndependentCover,
@@ -55,7 +55,10 @@ def saa(
     confidence: float = 0.95,
     executor: Any = None,
 ) -> None:
-    """Sample average approximation: the MIP on several samples, and a statistical bound."""
+    """Sample average approximation: the MIP on several samples, and a statistical bound.
+
+    The scheme is that of Kleywegt, Shapiro and Homem-de-Mello (2002).
+    """
     if (size := checks.count(samples, "samples") * _scenario_size(problem)) > _LARGEST_SAMPLE:
         raise TooLargeError(
             f"a sample would hold about {size:,.0f} nodes and edges, and the limit is "
@@ -88,15 +91,11 @@ class _Stages(SampledStages[IndependentCover]):
     def improve(self) -> None:
         problem, run = self.problem, self.run
         plan = run.plan
-        try:
+        with attempt(run):
             plans = [plan := problem.plan(now) for now in annealed(problem, self._part(0.4))]
             plan = self._best([*plans, run.plan])
             now = improved(problem, self._part(0.4), problem.bought(plan))
             plan = self._best([plan, problem.plan(now)])
-        except OutOfTime:
-            pass
-        except KeyboardInterrupt:
-            run.interrupt()
         is_small = len(problem.nodes) <= _MOST_NODES_FOR_MIP
         sampler = Sampler(_draw, listed.auto if is_small else listed.round_and_improve, _lift)
         self.challenge(plan, sampler, min(100, int(_SAMPLE_SIZE / _scenario_size(problem))))

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from stochnet.algorithms.engine.exact import solve_mip
+from stochnet.algorithms.engine.subruns import attempt
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.errors import TooLargeError
 from stochnet.core.recourse import Recourse, recourse_rule
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems import checks
 from stochnet.problems.preplanning.vertex_cover import IndependentCover, PreplanVertexCover
 from stochnet.problems.preplanning.vertex_cover.covers import cover
@@ -42,10 +42,7 @@ def least_cover(problem: PricedNodes, run: Run, ends: Ints) -> tuple[Mask, bool]
     certain = PreplanVertexCover(problem.weights, [(1.0, problem.labelled(ends))], 2.0)
     own = run.subrun(certain)
     own.offer(certain.plan(chosen, np.zeros((1, len(chosen)), np.bool_)))
-    try:
-        with suppress(OutOfTime, TooLargeError):
-            solve_mip(certain, own)
-    except KeyboardInterrupt:
-        run.interrupt()
+    with attempt(own), suppress(TooLargeError):
+        solve_mip(certain, own)
     now, later = certain.masks(own.plan)
     return now | later[0], own.proved

@@ -7,12 +7,9 @@ from itertools import count, islice
 
 import numpy as np
 
-from stochnet.algorithms.engine.sample_average import (
-    SampledStages,
-    Sampler,
-    best_of,
-)
+from stochnet.algorithms.engine.sample_average import SampledStages, Sampler, best_of
 from stochnet.algorithms.engine.stages import Stages, Steps
+from stochnet.algorithms.engine.subruns import delegated
 from stochnet.algorithms.steiner.multistage.lagrangian import ExponentiatedAscent
 from stochnet.algorithms.steiner.multistage.local_search import descend, guided_costs
 from stochnet.algorithms.steiner.published import Policy, most_draws
@@ -68,14 +65,10 @@ def leaves_as_scenarios(problem: MultistageSteiner) -> StochasticSteiner:
 
 
 def _solve_two_stages(problem: MultistageSteiner, run: Run) -> None:
-    own = run.subrun(same := leaves_as_scenarios(problem))
-    own.gap = run.gap
-    try:
+    same = leaves_as_scenarios(problem)
+    run.prove(0.0)
+    with delegated(run, same, lambda plan: MultistagePlan(plan.first_stage, plan.recourse)) as own:
         two_stage_auto(same, own)
-    finally:
-        if own.plan is not None:
-            run.offer(MultistagePlan(own.plan.first_stage, own.plan.recourse))
-        run.prove(own.bound or 0.0)
 
 
 class _Listed(Stages[MultistageSteiner]):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from stochnet.algorithms.engine.sample_average import (
     sample_average,
 )
 from stochnet.algorithms.engine.stages import Stages
+from stochnet.algorithms.engine.subruns import delegated
 from stochnet.algorithms.steiner.locality import renumbered
 from stochnet.algorithms.steiner.predesign import bounds
 from stochnet.algorithms.steiner.predesign.local_search import LocalSearch
@@ -106,15 +108,8 @@ class _PredesignStages(Stages[SteinerPredesign]):
 
     def finish(self) -> None:
         listed = self.problem.over(*self.problem.activity.outcomes())
-        own = self.run.subrun(listed)
-        own.gap = self.run.gap
-        try:
-            with suppress(OutOfTime):
-                solve_scenarios(listed, own)
-        finally:
-            self.run.prove(own.bound or 0.0)
-            if own.plan is not None:
-                self.run.offer(PredesignPlan(own.plan.first_stage))
+        with delegated(self.run, listed, partial(_lift, self.problem, listed)) as own:
+            solve_scenarios(listed, own)
 
     @property
     def _is_sampled(self) -> bool:
@@ -149,7 +144,10 @@ def saa(
     confidence: float = 0.95,
     executor: Any = None,
 ) -> None:
-    """Solve stochastic Steiner problems over sampled outcomes, for a statistical bound as well."""
+    """Solve stochastic Steiner problems over sampled outcomes, for a statistical bound as well.
+
+    The scheme is that of Kleywegt, Shapiro and Homem-de-Mello (2002).
+    """
     count = checks.count(samples, "samples")
     check_table(count, "samples", problem.network, "draw fewer, or use the method auto")
     run.randomized = True

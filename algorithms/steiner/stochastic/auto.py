@@ -1,11 +1,11 @@
 """The best plan and bound for a stochastic Steiner problem."""
 
-from contextlib import suppress
 from typing import cast
 
 import numpy as np
 
 from stochnet.algorithms.engine.stages import Stages
+from stochnet.algorithms.engine.subruns import attempt
 from stochnet.algorithms.steiner.rerouting import ReroutingStages
 from stochnet.algorithms.steiner.stochastic.branching import FirstStageBranching, Node
 from stochnet.algorithms.steiner.stochastic.local_search import ThresholdSearch
@@ -13,7 +13,6 @@ from stochnet.algorithms.steiner.stochastic.scenario_trees import ScenarioTrees
 from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import OutOfTime
 from stochnet.problems.steiner.network_design import StochasticNetworkDesign
 from stochnet.problems.steiner.stochastic import StochasticSteiner
 
@@ -39,7 +38,7 @@ def solve_part(problem: StochasticSteiner, run: Run, seconds: float, gap: float 
     """Return a subrun in which `auto` has had `seconds` for a related problem."""
     own = run.subrun(problem, seconds)
     own.gap = gap
-    with suppress(OutOfTime), own.enforced():
+    with attempt(own):
         auto(problem, own)
     return own
 

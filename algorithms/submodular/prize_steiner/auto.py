@@ -7,6 +7,7 @@ import numpy as np
 
 from stochnet.algorithms.engine.exact import solve_core
 from stochnet.algorithms.engine.stages import Stages
+from stochnet.algorithms.engine.subruns import attempt, delegated
 from stochnet.algorithms.steiner.offset import without_offset
 from stochnet.algorithms.submodular.prize_steiner.branching import NodeBranching
 from stochnet.algorithms.submodular.prize_steiner.published import iterated_primal_dual
@@ -128,14 +129,11 @@ class SubmodularStages(Stages[PrizeCollectingSteiner]):
         if run.value is not None and run.value <= 2 * (run.bound or 0.0):
             run.guarantee = 2.0
         if run.guarantee is None and not run.finished and _NO_GUARANTEE not in run.notes:
-            own = run.subrun(self.problem, _PRIMAL_DUAL_TIME * run.remaining)
-            with suppress(OutOfTime, TooLargeError), own.enforced():
+            part = delegated(run, self.problem, seconds=_PRIMAL_DUAL_TIME * run.remaining)
+            with part as own, attempt(own), suppress(TooLargeError):
                 iterated_primal_dual(self.problem, own)
-            if own.plan is not None:
-                run.offer(own.plan)
-            run.prove(own.bound or 0.0)
             run.guarantee = own.guarantee
-        if run.guarantee is None:
+        if run.guarantee is None and not run.is_within(run.gap):
             run.note(_NO_GUARANTEE)
         elif _NO_GUARANTEE in run.notes:
             run.notes.remove(_NO_GUARANTEE)
