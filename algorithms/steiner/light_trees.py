@@ -9,12 +9,7 @@ from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.paths import shortest_path_tree, shortest_paths
 
 BALANCED = 1 + math.sqrt(2)
-"""The stretch that equals its own `lightness`."""
-
-
-def lightness(stretch: float) -> float:
-    """Return the factor by which `light_tree` may raise a tree's cost."""
-    return 1 + 2 / (stretch - 1)
+"""The stretch at which `light_tree` raises the cost by the same factor."""
 
 
 def light_tree(
@@ -23,7 +18,7 @@ def light_tree(
     """Return a tree that reaches each needed node within `stretch` times its distance.
 
     `tree` must join the needed nodes to the roots, which count as one node. The result costs at
-    most `lightness(stretch)` times as much, and takes O(m log n) time: a walk round the tree adds
+    most 1 + 2 / (stretch − 1) times as much, and takes O(m log n) time: a walk round the tree adds
     a shortest path wherever it finds a needed node too far out.
     """
     distance, shortcut = shortest_paths(graph, cost.astype(float), is_root)

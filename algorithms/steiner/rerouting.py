@@ -13,8 +13,7 @@ import numpy as np
 from stochnet.algorithms.engine.exact import solve_mip
 from stochnet.algorithms.engine.stages import Stages
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import path_edges, shortest_paths
+from stochnet.core.graphs.paths import path_edges, paths_from
 from stochnet.core.loading import load
 from stochnet.core.run import Run
 from stochnet.core.stopping import GRACE_SECONDS, OutOfTime, checkpoint
@@ -41,7 +40,6 @@ class Rerouting:
         self._problem, self._run, self._now = problem, run, now
         self._graph, self._cost = problem.network.graph, problem.network.cost
         self._later_costs = problem.steiner.recourse_costs
-        self._is_root = self._graph.node_mask([problem.root_number])
         self._demands = [
             (k, t, amount)
             for k, terminals in enumerate(problem.steiner.terminal_numbers)
@@ -94,7 +92,7 @@ class Rerouting:
 
     def _offer_shortest_paths(self) -> None:
         """A plan in case time runs out: one search serves all demands."""
-        _, via = shortest_paths(self._graph, per_arc(self._cost), self._is_root)
+        _, via = paths_from(self._graph, self._cost, self._problem.root_number)
         with self._run.enforced(GRACE_SECONDS):
             for i, (_, terminal, _) in enumerate(self._demands):
                 checkpoint()
@@ -158,7 +156,7 @@ class Rerouting:
             added = np.minimum(if_now - np.minimum(lead, 0), if_later + np.maximum(lead, 0))
         else:
             added = np.where(now, if_now, if_later)
-        _, via = shortest_paths(self._graph, per_arc(np.maximum(added, 0) * noise), self._is_root)
+        _, via = paths_from(self._graph, np.maximum(added, 0) * noise, self._problem.root_number)
         self._set_path(i, np.array(path_edges(self._graph, via, terminal), dtype=np.int64))
 
     def _edge_costs(self, k: int, load: Floats, edges: Ints | slice) -> tuple[Floats, Floats]:

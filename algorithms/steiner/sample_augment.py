@@ -68,13 +68,13 @@ class GrowingTree:
         return np.where(via >= 0, via ^ 1, self.up)
 
 
-def sample_and_augment(
+def tree_on_sample(
     graph: Graph, cost: Floats, root: int, clients: Ints, chances: Floats, rng: np.random.Generator
-) -> tuple[Mask, Ints]:
-    """Sample each client with its chance. Return the sample's tree, and ``up`` for every node."""
+) -> GrowingTree:
+    """Sample each client with its chance, and join the sample to the root."""
     tree = GrowingTree(graph, cost, root)
     tree.join(clients[rng.random(len(clients)) < chances])
-    return tree.edges(), tree.augmented()
+    return tree
 
 
 @kernel

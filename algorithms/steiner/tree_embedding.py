@@ -30,8 +30,6 @@ class EmbeddedTree(NamedTuple):
     nodes: Ints
     parent: Ints
     """Each point's parent, and −1 for the root."""
-    length: Floats
-    """Each point's distance from its parent."""
     owner: Ints
     arcs: Ints
     """The paths: ``arcs[owner == i]`` lead from point i to its parent. `owner` is sorted."""
@@ -84,9 +82,7 @@ def embed(graph: Graph, cost: Floats, root: int, points: Ints, run: Run) -> Embe
     if not is_whole:
         raise OutOfTime
     by_owner = np.argsort(owner, kind="stable")
-    owner, arcs = owner[by_owner], arcs[by_owner]
-    length = np.bincount(owner, cost[arcs >> 1], len(nodes)).astype(np.float64)
-    return EmbeddedTree(nodes, parent, length, owner, arcs)
+    return EmbeddedTree(nodes, parent, owner[by_owner], arcs[by_owner])
 
 
 def _hierarchy(count: int, point: Ints, centre: Ints, distance: Floats, scale: float) -> Ints:

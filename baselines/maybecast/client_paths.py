@@ -6,7 +6,7 @@ from stochnet.core.run import Run
 from stochnet.problems.maybecast.client_paths import ClientPaths, PathsPlan
 
 
-@method(ClientPaths, "shortest-paths")  # type: ignore[type-abstract]
+@method(ClientPaths, "shortest-paths")
 def shortest_paths(problem: ClientPaths, run: Run) -> PathsPlan:
     """Every client takes its shortest path."""
     # The plan costs at most what the clients would pay alone, and the optimum at least any one's.

@@ -6,7 +6,6 @@ from stochnet.algorithms.facility.lagrangian import relax_assignment
 from stochnet.algorithms.facility.location.published.methods import claim_factor
 from stochnet.algorithms.facility.location.published.primal_dual import MYZ_FACTOR, myz
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.errors import InputError
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
@@ -85,8 +84,7 @@ def nearest_bound(problem: Gathering) -> float:
 @method(Gathering, "bicriterion")
 def bicriterion(problem: Gathering, run: Run, epsilon: float = 0.5) -> None:
     """Minkoff's algorithm: half of each lower bound, at 4.56 times the optimum in a metric."""
-    if not 0 < (epsilon := checks.real(epsilon, "epsilon")) < 1:
-        raise InputError(f"epsilon must lie strictly between 0 and 1, not {epsilon:g}")
+    epsilon = checks.proper_fraction(epsilon, "epsilon")
     sites = problem.sites
     run.prove(nearest_bound(problem))
     distance = claim_factor(sites, run, cost_factor(epsilon))

@@ -7,8 +7,7 @@ import numpy as np
 from stochnet.algorithms.steiner.tree.primal_dual import nearest_terminal_tree
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel, subroutine
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.paths import paths_from
 from stochnet.core.graphs.trees import find_set
 from stochnet.core.run import Run
 from stochnet.problems.facility.group import GroupFacilityLocation
@@ -26,11 +25,11 @@ class SiteSearch:
 
     def __init__(self, problem: GroupFacilityLocation, run: Run) -> None:
         self._problem, self._run = problem, run
-        graph, arc_cost = problem.network.graph, per_arc(problem.network.cost)
+        graph, cost = problem.network.graph, problem.network.cost
 
         @lru_cache(1 + _CACHED_DISTANCES // graph.n_nodes)
         def distances(node: int) -> Floats:
-            return shortest_paths(graph, arc_cost, graph.node_mask([node]))[0]
+            return paths_from(graph, cost, node)[0]
 
         self._distances = distances
 

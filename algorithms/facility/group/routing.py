@@ -6,7 +6,7 @@ from stochnet.algorithms.steiner.tree.construction import grow_tree
 from stochnet.algorithms.steiner.tree.local_search import improve, respan
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import path_edges, shortest_paths
+from stochnet.core.graphs.paths import path_edges, paths_from
 from stochnet.core.graphs.trees import pruned_spanning_tree
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
@@ -62,7 +62,7 @@ class _Paths:
 
     def __init__(self, problem: GroupFacilityLocation, r: int, prices: Floats, run: Run) -> None:
         self._graph, self._prices, self._run = problem.sites.graph, prices, run
-        self._is_root = self._graph.node_mask([problem.sites.root])
+        self._root = problem.sites.root
         self._clients, self._room = problem.client_numbers[r], _room(problem, r)
         self._load = np.zeros_like(self._room)
         self._paths: dict[int, list[int]] = {}
@@ -102,6 +102,6 @@ class _Paths:
             if len(self._paths) < len(self._clients):
                 self._run.check()
             marginal = np.where(self._load % self._room, charge, prices)
-            _, via = shortest_paths(self._graph, per_arc(marginal), self._is_root)
+            _, via = paths_from(self._graph, marginal, self._root)
             self._paths[client] = path_edges(self._graph, via, self._clients[client])
             self._load[self._paths[client]] += 1

@@ -5,11 +5,11 @@ boundary sum to at least h(those clients). Any packing of such moats into the ed
 """
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from stochnet.algorithms.maybecast.client_paths.trees import from_root
 from stochnet.algorithms.steiner.tree.primal_dual import nearest_terminal_tree
 from stochnet.core.arrays import Floats
+from stochnet.core.graphs.trees import components
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
 from stochnet.problems.maybecast.client_paths import ClientPaths, client_sets
@@ -45,11 +45,9 @@ def _moats(problem: ClientPaths) -> float:
     times, bound = _steps(lengths / 2), 0.0
     for time, width in zip(times, np.diff(times, prepend=0.0), strict=True):
         checkpoint()
-        met = rank[pairs[lengths / 2 < time]]
-        links = client_sets(met[:, 0], met[:, 1], (count, count))
-        n_moats, moat = connected_components(links, directed=False)
+        moat = components(count, rank[pairs[lengths / 2 < time]])
         apart = np.flatnonzero(moat[rank[homes]] != moat[rank[root]])
-        sets = client_sets(moat[rank[homes[apart]]], apart, (n_moats, len(homes)))
+        sets = client_sets(moat[rank[homes[apart]]], apart, (moat.max() + 1, len(homes)))
         bound += width * problem.shares(sets).sum()
     return float(bound)
 

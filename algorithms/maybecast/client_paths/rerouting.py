@@ -10,8 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.paths import paths_from
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
 from stochnet.problems.maybecast.client_paths import ClientPaths, PathsPlan, client_sets
@@ -79,8 +78,7 @@ class _Search:
         marginal = cost * added[-1]
         marginal[used] = cost[used] * added[:-1]
 
-        root = graph.node_mask([self.problem.root_number])
-        distance, via = shortest_paths(graph, per_arc(marginal), root)
+        distance, via = paths_from(graph, marginal, self.problem.root_number)
         value = float(cost[used] @ without[:-1] + distance[node])
         if value >= self.value * (1 - 1e-9):
             return False

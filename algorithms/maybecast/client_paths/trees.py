@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from stochnet.algorithms.steiner.sample_augment import sample_and_augment
+from stochnet.algorithms.steiner.sample_augment import tree_on_sample
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.paths import paths_from
 from stochnet.core.run import Run
 from stochnet.problems.maybecast.client_paths import ClientPaths
 
@@ -14,13 +13,13 @@ def from_root(problem: ClientPaths, free: Mask | None = None) -> tuple[Floats, I
     """Return each node's distance and the arc that leads into it; `free` edges cost nothing."""
     graph, cost = problem.network.graph, problem.network.cost
     cost = cost if free is None else np.where(free, 0.0, cost)
-    return shortest_paths(graph, per_arc(cost), graph.node_mask([problem.root_number]))
+    return paths_from(graph, cost, problem.root_number)
 
 
 def sampled_tree(problem: ClientPaths, nodes: Ints, chances: Floats, run: Run) -> Ints:
     """Return the arcs away from the root in a tree by sample-and-augment."""
     graph, cost, root = problem.network.graph, problem.network.cost, problem.root_number
-    return reversed_arcs(sample_and_augment(graph, cost, root, nodes, chances, run.rng)[1])
+    return reversed_arcs(tree_on_sample(graph, cost, root, nodes, chances, run.rng).augmented())
 
 
 def reversed_arcs(arcs: Ints) -> Ints:

@@ -14,8 +14,7 @@ from stochnet.algorithms.maybecast.dependent.routes import Routes
 from stochnet.algorithms.maybecast.dependent.window import Window
 from stochnet.algorithms.steiner.sample_augment import GrowingTree, route
 from stochnet.core.arrays import Floats, Ints
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.paths import paths_from
 from stochnet.core.run import Run
 from stochnet.problems.maybecast.dependent import DependentMaybecast
 
@@ -75,7 +74,7 @@ class BranchSearch:
             size = max(_MARGIN * portion, _SMALLEST_WINDOW)
             narrows = 1.5 * size < graph.n_nodes
             if narrows and via is None:
-                _, via = shortest_paths(graph, per_arc(marginal.tree.cost), graph.node_mask([root]))
+                _, via = paths_from(graph, marginal.tree.cost, root)
             marginal.count(load, -1)
             part, own_lengths = window, marginal.tree.cost
             cost = (own_lengths[load.edges] * load.chances).sum()

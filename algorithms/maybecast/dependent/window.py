@@ -8,7 +8,7 @@ import numpy as np
 
 from stochnet.core.arrays import Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.graphs.arrays import Graph, build_graph
+from stochnet.core.graphs.arrays import Graph
 
 
 class Window(NamedTuple):
@@ -32,11 +32,9 @@ class Window(NamedTuple):
         tree `via`, and the edges `used`.
         """
         inside = _surroundings(self.graph, homes, size, via)
-        inside[self.graph.head.reshape(-1, 2)[used]] = True
-        at_head = inside[self.graph.head]
-        nodes, kept = np.flatnonzero(inside), np.flatnonzero(at_head[::2] & at_head[1::2])
-        ends = (np.cumsum(inside) - 1)[self.graph.head.reshape(-1, 2)[kept, ::-1]]
-        return Window(build_graph(len(nodes), ends), self.nodes[nodes], self.edges[kept]), kept
+        inside[self.graph.ends[used]] = True
+        nodes, kept = np.flatnonzero(inside), np.flatnonzero(self.graph.edges_within(inside))
+        return Window(self.graph.subgraph(nodes, kept), self.nodes[nodes], self.edges[kept]), kept
 
 
 @kernel

@@ -76,7 +76,7 @@ class TreeSearch:
         cost = self.cost
         if noise:
             at_node = 1 + noise * run.rng.uniform(-1, 1, self.graph.n_nodes)
-            cost = cost * (at_node[self.graph.head[::2]] + at_node[self.graph.head[1::2]]) / 2
+            cost = cost * self.graph.end_sums(at_node) / 2
         tree = self._tree()
         self._scratch.stamp.fill(-1)
         nodes = np.flatnonzero(tree.users)

@@ -4,7 +4,7 @@ import numpy as np
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.graphs.arrays import Graph, build_graph
+from stochnet.core.graphs.arrays import Graph
 from stochnet.core.graphs.dijkstra import clear, label, new_search, next_distance, settle
 from stochnet.core.graphs.locality import local_order
 from stochnet.core.run import Run
@@ -26,7 +26,7 @@ def sparse_hubs(
     # Each ball overlaps the last one, and lies close together in memory, so it is in the cache.
     by_place, edges = local_order(graph)
     place = np.argsort(by_place)
-    graph = build_graph(graph.n_nodes, place[graph.head.reshape(-1, 2)[edges, ::-1]])
+    graph = graph.subgraph(by_place, edges)
     cost, demand, nodes = cost[edges], demand[by_place], place[nodes]
     charge = 2 * epsilon / (1 - epsilon)
     radius = _radii(graph, cost, demand, np.sort(nodes), charge, run.stop)

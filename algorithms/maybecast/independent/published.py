@@ -14,13 +14,13 @@ from stochnet.algorithms.maybecast.independent.mettu_plaxton import (
 )
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.errors import InputError, TooLargeError, unknown_name
+from stochnet.core.errors import TooLargeError, unknown_name
 from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.registry import method
 from stochnet.core.run import Run
-from stochnet.core.stopping import checkpoint
 from stochnet.problems import checks
+from stochnet.problems.distances import along
 from stochnet.problems.maybecast.independent import Maybecast
 
 FACILITY_FACTORS = {"myz": MYZ_FACTOR, "mettu-plaxton": METTU_PLAXTON_FACTOR}
@@ -42,8 +42,7 @@ def gathering(
     problem: Maybecast, run: Run, epsilon: float = BEST_EPSILON, subroutine: str | None = None
 ) -> None:
     """Minkoff's algorithm: hubs by gathering, a Steiner tree on them, and shortest paths to it."""
-    if not 0 < (epsilon := checks.real(epsilon, "epsilon")) < 1:
-        raise InputError(f"epsilon must lie strictly between 0 and 1, not {epsilon:g}")
+    epsilon = checks.proper_fraction(epsilon, "epsilon")
     table = len(problem.network.nodes) * (len(np.unique(problem.client_numbers)) + 1)
     if subroutine is None:
         subroutine = "myz" if table <= _QUICK_TABLE else "mettu-plaxton"
@@ -85,17 +84,13 @@ def join_backbone(problem: Maybecast, backbone: Mask) -> Ints:
     """Lead every node to the nearest point of a tree through the root, and along it (§4.6.4)."""
     graph, cost = problem.network.graph, problem.network.cost
     root = graph.node_mask([problem.root_number])
-    _, along = shortest_paths(graph, per_arc(np.where(backbone, cost, np.inf)), root)
-    _, towards = shortest_paths(graph, per_arc(cost), root | (along >= 0))
-    return np.where(along >= 0, along, towards)
+    _, on_tree = shortest_paths(graph, per_arc(np.where(backbone, cost, np.inf)), root)
+    _, towards = shortest_paths(graph, per_arc(cost), root | (on_tree >= 0))
+    return np.where(on_tree >= 0, on_tree, towards)
 
 
 def _hubs_by_table(problem: Maybecast, demand: Floats, nodes: Ints, epsilon: float) -> Mask:
-    graph, arc_cost = problem.network.graph, per_arc(problem.network.cost)
     homes = np.flatnonzero(demand)
-    distance = np.empty((len(nodes), len(homes)))
-    for column, home in enumerate(homes.tolist()):
-        checkpoint()
-        distance[:, column] = shortest_paths(graph, arc_cost, graph.node_mask([home]))[0][nodes]
+    distance = along(problem.network, nodes, homes)
     hub_of = gather(np.zeros(len(nodes)), distance, demand[homes], np.ones(len(nodes)), epsilon)
-    return graph.node_mask(nodes[hub_of])
+    return problem.network.graph.node_mask(nodes[hub_of])

@@ -9,12 +9,11 @@ import numpy as np
 from stochnet.algorithms.maybecast.client_paths.trees import from_root, reversed_arcs
 from stochnet.algorithms.maybecast.independent.sites import sites_of
 from stochnet.algorithms.steiner.sample_augment import route
-from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.compiled import kernel
+from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError
-from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.dijkstra import new_search, propagate
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.arrays import Graph
+from stochnet.core.graphs.paths import paths_from
+from stochnet.core.graphs.subsets import dreyfus_wagner, subset_sums
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import OutOfTime
@@ -45,13 +44,9 @@ def subset_dp(problem: Maybecast, run: Run) -> None:
             f"{len(sites.nodes):,} client nodes among {graph.n_nodes:,} are too many for "
             "subset-dp; the method auto takes any number"
         )
-    load = np.zeros(1)
-    for own in sites.load:
-        load = np.concatenate([load, load + own])
-    in_use = -np.expm1(-load)
-    best = np.full((len(in_use), graph.n_nodes), np.inf)
-    best[1 << np.arange(len(sites.nodes)), sites.nodes] = 0.0
-    if not _fill(graph, cost, in_use, best, run.stop):
+    in_use = -np.expm1(-subset_sums(sites.load))
+    best = dreyfus_wagner(graph, cost, sites.nodes, in_use, run.stop)
+    if run.stop[0]:
         raise OutOfTime
     optimum = float(best[-1, problem.root_number]) if len(sites.nodes) else 0.0
 
@@ -66,27 +61,6 @@ def subset_dp(problem: Maybecast, run: Run) -> None:
     run.guarantee = 1.0
 
 
-@kernel
-def _fill(graph: Graph, cost: Floats, in_use: Floats, best: Floats, stop: Mask) -> bool:
-    """Complete ``best[set, node]``, which holds each client at its own node; False if stopped."""
-    n = best.shape[1]
-    search, length = new_search(n), np.full(len(cost), np.inf)
-    for whole in range(1, len(in_use)):
-        if stop[0]:
-            return False
-        row, rest = best[whole], whole & (whole - 1)
-        part = rest
-        while part:
-            one, other = best[part], best[whole ^ part]
-            for node in range(n):
-                row[node] = min(row[node], one[node] + other[node])
-            part = (part - 1) & rest
-        for edge in range(len(cost)):
-            length[edge] = in_use[whole] * cost[edge]
-        propagate(graph, length, search, row)
-    return True
-
-
 def _unfold(
     graph: Graph, cost: Floats, in_use: Floats, best: Floats, homes: Ints, root: int
 ) -> dict[int, list[int]]:
@@ -95,7 +69,7 @@ def _unfold(
     stack: list[tuple[int, int, list[int]]] = [(len(in_use) - 1, root, [])] if len(homes) else []
     while stack:
         whole, end, onward = stack.pop()
-        distance, via = shortest_paths(graph, per_arc(in_use[whole] * cost), graph.node_mask([end]))
+        distance, via = paths_from(graph, in_use[whole] * cost, end)
         parts = np.arange(1, whole)
         parts = parts[(parts & whole == parts) & (parts < whole ^ parts)]
         if len(parts):

@@ -11,9 +11,8 @@ from stochnet.algorithms.maybecast.client_paths.bounds import prove_by_moats
 from stochnet.algorithms.maybecast.client_paths.rerouting import reroute
 from stochnet.algorithms.maybecast.client_paths.trees import from_root, sampled_tree
 from stochnet.algorithms.maybecast.information_network.published import embedded_plan
-from stochnet.algorithms.steiner.tree.dual_ascent import dual_ascent
+from stochnet.algorithms.steiner.tree.dual_ascent import tree_bound
 from stochnet.core.errors import TooLargeError
-from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.run import Run
@@ -85,11 +84,10 @@ class InformationStages(Stages[InformationNetwork]):
     def _item_bound(self, h: IndexedCoverage) -> float:
         """Each item travels on edges that join its clients to the root: at best, a Steiner tree."""
         problem, run, (members, items) = self.problem, self.run, h.pairs
-        graph, arc_cost, bound = problem.network.graph, per_arc(problem.network.cost), 0.0
+        bound = 0.0
         for item in np.argsort(-h.weights, kind="stable"):
             if run.finished:
                 break
-            homes = graph.node_mask(problem.client_numbers[members[items == item]])
-            tree_bound, _ = dual_ascent(graph, arc_cost, problem.root_number, homes, run)
-            bound += h.weights[item] * tree_bound
+            homes = problem.client_numbers[members[items == item]]
+            bound += h.weights[item] * tree_bound(problem.network, problem.root_number, homes, run)
         return bound

@@ -74,7 +74,10 @@ def saa(
     confidence: float = 0.95,
     executor: Any = None,
 ) -> None:
-    """Sample average approximation: the threshold on several samples, and a statistical bound."""
+    """Sample average approximation: the threshold on several samples, and a statistical bound.
+
+    The scheme is that of Kleywegt, Shapiro and Homem-de-Mello (2002).
+    """
     width = problem.items.draw(np.random.default_rng(run.seed), 1).size
     if (size := checks.count(samples, "samples") * max(width, 10)) > _MOST_CELLS:
         raise TooLargeError(

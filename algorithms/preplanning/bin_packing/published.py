@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from stochnet.core.arrays import Floats, Ints
-from stochnet.core.errors import InputError, TooLargeError, unknown_name
+from stochnet.core.errors import TooLargeError, unknown_name
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems import checks
@@ -28,9 +28,8 @@ def best_purchase(counts: Ints, weights: Floats, inflation: float) -> tuple[int,
 
 def sample_size(inflation: float, epsilon: float, delta: float) -> int:
     """Return Theorem 3.6's (1 + ε)·λ·(4/ε²)·ln(2/δ)."""
-    for name, value in (("epsilon", epsilon), ("delta", delta)):
-        if not 0 < checks.real(value, name) < 1:
-            raise InputError(f"{name} must lie strictly between 0 and 1, not {value}")
+    epsilon = checks.proper_fraction(epsilon, "epsilon")
+    delta = checks.proper_fraction(delta, "delta")
     count = (1 + epsilon) * inflation * 4 / epsilon / epsilon * math.log(2 / delta)
     if count > MOST_SAMPLES:
         raise TooLargeError(

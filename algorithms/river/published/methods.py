@@ -22,6 +22,8 @@ def dp(problem: BarrierRemoval, run: Run) -> None:
     """The exact dynamic program over every value, or tuple, that a catchment can reach.
 
     Exponential in the worst case.
+
+    It is from the two papers of Wu, Sheldon and Zilberstein (2014).
     """
     sweep = Sweep(problem, run)
     _conclude(sweep, _within(sweep, 0.0), 0.0)
@@ -51,9 +53,7 @@ def rdp(
         raise InputError("alpha sets the rounding by itself; leave out epsilon, scaling and beta")
     if scaling is not None and (not isinstance(scaling, str) or scaling not in _SCALINGS):
         raise unknown_name("scaling", scaling, _SCALINGS)
-    loss = _EPSILON if epsilon is None else checks.real(epsilon, "epsilon")
-    if not 0 < loss < 1:
-        raise InputError(f"epsilon must lie strictly between 0 and 1, but is {loss:g}")
+    loss = _EPSILON if epsilon is None else checks.proper_fraction(epsilon, "epsilon")
     loss *= 1.0 if beta is None else _positive(beta, "beta")
 
     sweep = Sweep(problem, run)
@@ -74,6 +74,8 @@ def adaptive_rdp(
     """Rounded dynamic programming for connectivity, with so many `levels` of ν, μ and z a vertex.
 
     Linear in the barriers, quadratic in the tuples reached, and without a guarantee.
+
+    It is from Wu, Sheldon and Zilberstein, Stochastic Network Design in Bidirected Trees (2014).
     """
     given: object = levels
     if isinstance(levels, str):

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from stochnet.algorithms.routing.exact.network import Network
 from stochnet.core.arrays import Floats, Ints, Mask
+from stochnet.core.graphs.trees import components
 from stochnet.models.routing.subtours import starved_sets
 
 _VIOLATION = 1e-3
@@ -67,11 +66,10 @@ def _blossoms(network: Network, links: Ints, ends: Ints, x: Floats) -> Iterator[
     n, part = len(network), x < 1 - _VIOLATION
     if not part.any():
         return
-    graph = sparse.csr_array((x[part], (ends[part, 0], ends[part, 1])), shape=(n, n))
-    count, component = connected_components(graph, directed=False)
+    component = components(n, ends[part])
     sides = component[ends]
     crossing = sides[:, 0] != sides[:, 1]
-    teeth = np.bincount(sides[crossing].ravel(), minlength=count)
+    teeth = np.bincount(sides[crossing].ravel())
     for handle in np.flatnonzero((teeth % 2 == 1) & (teeth > 1)).tolist():
         own = links[crossing & (sides == handle).any(axis=1)]
         yield Cut(component == handle, None, tuple(own.tolist()), len(own) // 2)

@@ -8,6 +8,7 @@ import numpy as np
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.compiled import kernel
 from stochnet.core.errors import InfeasibleError, TooLargeError
+from stochnet.core.graphs.subsets import subset_sums
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.problems.routing import OPEN, BudgetTree, DiscountedTSP, Orienteering, QuotaPath
@@ -46,14 +47,6 @@ def subset_dp(problem: Any, run: Run) -> None:
     run.guarantee = 1.0
 
 
-def _sums(values: Floats) -> Floats:
-    """Return the sum over each set, whose bit i says whether it holds item i."""
-    sums = np.zeros(1)
-    for value in values:
-        sums = np.concatenate([sums, sums + value])
-    return sums
-
-
 class _Trip:
     """The best order of each set of stops, for one start and end.
 
@@ -78,7 +71,7 @@ class _Trip:
         self.worth = self._best[:, -1].copy()
         if isinstance(problem, Orienteering):
             fits = -self.worth <= problem.allowance
-            self.worth = np.where(fits, _sums(problem.prize[stops]), -np.inf)
+            self.worth = np.where(fits, subset_sums(problem.prize[stops]), -np.inf)
 
     def order(self, left: int) -> list[int]:
         order, here = [], -1
@@ -106,9 +99,9 @@ def _routes(problem: Any, run: Run, stops: Ints) -> Any:
             parts.append(part)
         else:
             worth = trip.worth
-    allowed = _sums(problem.is_compulsory[stops]) == problem.is_compulsory.sum()
+    allowed = subset_sums(problem.is_compulsory[stops]) == problem.is_compulsory.sum()
     if isinstance(problem, QuotaPath):
-        prize = _sums(problem.prize[stops]) + problem.prize[problem.is_depot].sum()
+        prize = subset_sums(problem.prize[stops]) + problem.prize[problem.is_depot].sum()
         allowed &= prize >= problem.least_prize
     worth = np.where(allowed, worth, -np.inf)
     if worth[left := int(worth.argmax())] == -np.inf:
@@ -128,7 +121,9 @@ def _tree(problem: BudgetTree, stops: Ints) -> Any:
     nodes = np.append(stops, problem.root_number)
     distance = problem.distance[np.ix_(nodes, nodes)]
     length, leaves = _span_sets(distance)
-    left = int(np.where(length <= problem.allowance, _sums(problem.prize[stops]), -1.0).argmax())
+    left = int(
+        np.where(length <= problem.allowance, subset_sums(problem.prize[stops]), -1.0).argmax()
+    )
     pairs = []
     while left:
         leaf = int(leaves[left])

@@ -14,7 +14,6 @@ from stochnet.algorithms.routing.local_search.sequence import (
     ActiveNodes,
     activate,
     activate_link,
-    copy_array,
     exchange,
     next_active,
     random_below,
@@ -23,7 +22,7 @@ from stochnet.algorithms.routing.local_search.sequence import (
     uniform,
 )
 from stochnet.core.arrays import Floats, Ints
-from stochnet.core.compiled import in_place, kernel
+from stochnet.core.compiled import copy_array, in_place, kernel
 
 _CLOSE = 7
 _GAIN = 1e-12

@@ -1,9 +1,8 @@
 """What the searches share: candidate lists, don't-look bits, random draws, and reordering."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import in_place
@@ -83,12 +82,6 @@ def uniform() -> float:
 def random_below(n: int) -> int:
     """Draw a whole number from 0 to n − 1."""
     return int(uniform() * n)
-
-
-@in_place
-def copy_array(source: NDArray[Any], target: NDArray[Any]) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
 
 
 @in_place

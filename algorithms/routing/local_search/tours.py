@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochnet.algorithms.routing.local_search.sequence import copy_array
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.compiled import in_place
+from stochnet.core.compiled import copy_array, in_place
 
 _LEAST_SLOPE = 0.02
 

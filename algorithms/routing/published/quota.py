@@ -1,4 +1,4 @@
-"""The first three links of the chain, as methods of `quota-path`."""
+"""k-trees, min-cost paths and min-excess paths, as methods of `quota-path` (Minkoff, §2.3–2.4)."""
 
 from collections.abc import Iterable
 

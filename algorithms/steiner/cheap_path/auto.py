@@ -90,7 +90,7 @@ class _CheapPathStages(Stages[CheapPath]):
         problem, network = self.problem, self.problem.network
         try:
             return self.run.offer(problem.plan(bought))
-        except OutOfTime:
+        except (OutOfTime, KeyboardInterrupt):
             self.run.note("there was no time to value a better plan, so this one joins every pair")
             forest, _ = steiner_forest(network.graph, network.cost, problem.pair_numbers)
             with enforcing(None):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochnet.algorithms.steiner.tree.dual_ascent import dual_ascent
+from stochnet.algorithms.steiner.tree.dual_ascent import tree_bound
 from stochnet.algorithms.steiner.tree.forest import steiner_forest
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.compiled import kernel
@@ -32,7 +32,7 @@ def group_bound(problem: CheapPath, run: Run) -> float:
         if (root := problem.root_number) is None:
             total += steiner_forest(graph, cost, pairs)[1]
         else:
-            total += dual_ascent(graph, per_arc(cost), root, graph.node_mask(pairs.ravel()), run)[0]
+            total += tree_bound(problem.network, root, pairs.ravel(), run)
     return total / count
 
 

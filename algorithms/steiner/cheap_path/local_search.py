@@ -49,8 +49,7 @@ class LocalSearch:
         """Let the pairs gather on well-used edges, from the best plan with a region disturbed."""
         rng, graph = self._run.rng, self._graph
         region = self._region()
-        at_node = rng.uniform(0.7, 1.3, graph.n_nodes)[graph.head]
-        noise = (at_node[::2] + at_node[1::2]) / 2
+        noise = graph.end_sums(rng.uniform(0.7, 1.3, graph.n_nodes)) / 2
         kept = (self.load >= 1 - _SLACK) & ~region
         load = np.where(region, self.load * rng.choice([0.0, 0.3, 1.0]), self.load)
         attraction = rng.uniform(0.0, 4.0)

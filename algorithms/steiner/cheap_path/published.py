@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochnet.algorithms.steiner.sample_augment import GrowingTree
+from stochnet.algorithms.steiner.sample_augment import tree_on_sample
 from stochnet.algorithms.steiner.tree.forest import steiner_forest
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.graphs.arrays import Graph
@@ -37,9 +37,6 @@ def buy_for_sample(
     In the mean, the plan is within `ROOTED_FACTOR` of the optimum if all pairs share an end, and
     otherwise within `PAIRS_FACTOR`.
     """
-    marked = pairs[rng.random(len(pairs)) < rates]
     if (root := common_end(pairs)) is None:
-        return steiner_forest(graph, cost, marked)[0]
-    tree = GrowingTree(graph, cost, root)
-    tree.join(marked[marked != root])
-    return tree.edges()
+        return steiner_forest(graph, cost, pairs[rng.random(len(pairs)) < rates])[0]
+    return tree_on_sample(graph, cost, root, pairs.sum(axis=1) - root, rates, rng).edges()

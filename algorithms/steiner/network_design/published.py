@@ -23,8 +23,7 @@ from stochnet.algorithms.steiner.stochastic.published.lp_rounding import (
 )
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.core.arrays import Floats, array_of
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.paths import paths_from
 from stochnet.core.registry import method
 from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
@@ -50,7 +49,7 @@ def lp_rounding(
     steiner, graph, cost = problem.steiner, problem.network.graph, problem.network.cost
     paths, fractional = _flow_paths(problem, relaxation, run)
     is_root = graph.node_mask([problem.root_number])
-    to_root, _ = shortest_paths(graph, per_arc(cost), is_root)
+    to_root, _ = paths_from(graph, cost, problem.root_number)
 
     tree, radii = first_stage_tree(steiner, paths)
     now = light_tree(graph, cost, tree, is_root, graph.touched(tree))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from stochnet.algorithms.steiner.tree.dual_ascent import dual_ascent
+from stochnet.algorithms.steiner.tree.dual_ascent import tree_bound
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
@@ -46,27 +46,25 @@ def chance_in_union(hazard: Floats, inflation: float) -> Floats:
 
 def prove_by_ascent(problem: SteinerPredesign, run: Run) -> None:
     """Use Wong's weights for the clients whose q reaches a level: good when clients are likely."""
-    graph, arc_cost = problem.network.graph, per_arc(problem.network.cost)
     chances = chance_in_union(hazards(problem), problem.inflation)
     ranked = np.sort(chances)[::-1]
     promising = (ranked * np.sqrt(np.arange(1, len(ranked) + 1))).argmax()  # as trees in the plane
     for level in sorted({ranked[promising], ranked[-1]}, reverse=True):
         if not run.expired:
-            likely = graph.node_mask(problem.client_numbers[chances >= level])
-            run.prove(level * dual_ascent(graph, arc_cost, problem.root_number, likely, run)[0])
+            likely = problem.client_numbers[chances >= level]
+            run.prove(level * tree_bound(problem.network, problem.root_number, likely, run))
 
 
 def sampled_bounds(problem: SteinerPredesign, run: Run) -> Floats:
     """Return bounds on the trees of random unions. Their expectation is at most the optimum."""
-    graph, arc_cost = problem.network.graph, per_arc(problem.network.cost)
     whole = math.floor(problem.inflation)
     bounds: list[float] = []
     unions = min(max(problem.samples // 10, _FEWEST_UNIONS), _MOST_UNIONS)
     while len(bounds) < unions and not run.expired:
         count = whole + (run.rng.random() < problem.inflation - whole)
         active = run.rng.random(len(problem.probabilities)) < -np.expm1(-count * hazards(problem))
-        terminals = graph.node_mask(problem.client_numbers[active])
-        bounds.append(dual_ascent(graph, arc_cost, problem.root_number, terminals, run)[0])
+        terminals = problem.client_numbers[active]
+        bounds.append(tree_bound(problem.network, problem.root_number, terminals, run))
     return np.array(bounds)
 
 

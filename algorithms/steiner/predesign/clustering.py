@@ -4,7 +4,7 @@ import numpy as np
 
 from stochnet.algorithms.steiner.tree.primal_dual import nearest_terminal_tree
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.graphs.trees import find_set
+from stochnet.core.graphs.trees import components, find_set
 from stochnet.problems.steiner.predesign import SteinerPredesign
 
 
@@ -79,13 +79,10 @@ def is_ultrametric(problem: SteinerPredesign) -> bool:
     the graph must be complete, and the table below is no larger than it.
     """
     from scipy.cluster.hierarchy import cophenet, linkage
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
     from scipy.spatial.distance import squareform
 
-    network, n = problem.network, len(problem.network.nodes)
-    free = network.ends[network.cost == 0]
-    _, place = connected_components(coo_array((np.ones(len(free)), free.T), (n, n)), directed=False)
+    network = problem.network
+    place = components(len(network.nodes), network.ends[network.cost == 0])
     places = np.unique(place[problem.reachable])
     inside: Mask = problem.reachable[network.ends[:, 0]]
     if len(places) < 3 or inside.sum() < len(places) * (len(places) - 1) // 2:

@@ -27,7 +27,6 @@ _STEPS = StepRule(
     least_progress=0.01,
     deflection=0.5,
 )
-_MULTIPLIERS_PER_CALL = 1_000_000
 
 
 class Lagrangian:
@@ -102,22 +101,23 @@ class Lagrangian:
         return Subproblem(bound, chance[:, None] * self.trees, self.trees, bounds)
 
     def _project(self, point: Floats) -> Floats:
-        nearest, width = np.empty_like(point), 1 + _MULTIPLIERS_PER_CALL // len(point)
-        for first in range(0, len(self._cost), width):  # Python sees Ctrl-C only between calls
-            part = slice(first, first + width)
-            own, most = (np.ascontiguousarray(x[:, part]) for x in (point, self._later))
-            nearest[:, part] = _project_columns(own, most, self._chance, self._cost[part])
-        return nearest
+        point, stop = np.ascontiguousarray(point), self._solver.run.stop
+        return _project_columns(point, self._later, self._chance, self._cost, stop)
 
 
 @kernel
-def _project_columns(point: Floats, most: Floats, chance: Floats, cost: Floats) -> Floats:
+def _project_columns(
+    point: Floats, most: Floats, chance: Floats, cost: Floats, stop: Mask
+) -> Floats:
     """Shift each edge's column of `point`, clipped to [0, most], until its mean is the edge's cost.
 
-    The mean is piecewise linear in the shift: Newton's method finds it, kept in a bracket.
+    The mean is piecewise linear in the shift: Newton's method finds it, kept in a bracket. After
+    `stop` the other columns are 0, which is allowed, though not nearest.
     """
-    nearest = point.copy()
+    nearest = np.zeros(point.shape)
     for edge in range(len(cost)):
+        if stop[0]:
+            break
         low, high, shift, all_paid = 0.0, 0.0, 0.0, 0.0
         for k in range(len(chance)):
             low, high = min(low, point[k, edge] - most[k, edge]), max(high, point[k, edge])

@@ -16,12 +16,11 @@ from stochnet.algorithms.steiner.tree.construction import grow_tree
 from stochnet.algorithms.steiner.tree.dual_ascent import arc_penalties, ascend
 from stochnet.algorithms.steiner.tree.local_search import respan
 from stochnet.core.arrays import Floats, Mask
-from stochnet.core.compiled import kernel
+from stochnet.core.compiled import copy_array, kernel
 from stochnet.core.graphs.arrays import Graph
 from stochnet.core.run import Run
 
 _DEPTH = 100
-_WORK_PER_CALL = 100_000
 _ERROR = Rounding().error
 
 
@@ -36,11 +35,6 @@ class Stack(NamedTuple):
 def new_stack(graph: Graph) -> Stack:
     alive = np.zeros((_DEPTH, len(graph.head)), np.bool_)
     return Stack(alive, np.zeros((_DEPTH, graph.n_nodes), np.bool_), np.zeros(_DEPTH))
-
-
-def nodes_per_call(graph: Graph) -> int:
-    """How many subproblems a kernel may take on between two looks at the clock."""
-    return 1 + _WORK_PER_CALL // (graph.n_nodes + graph.n_edges)
 
 
 class TreeSearch:
@@ -62,21 +56,18 @@ class TreeSearch:
 
     def advance(self, best: Mask, nodes: int, run: Run) -> float:
         """Work through up to `nodes` subproblems, improving `best` in place; return the bound."""
-        while True:
-            batch = 0 if run.expired else min(nodes, nodes_per_call(self._instance[0]))
-            self._top, bound = branch(
-                *self._instance, self._stack, self._top, best, self._step, batch, run.stop
-            )
-            nodes -= batch
-            if not (nodes and batch and self._top):
-                return bound
+        nodes = 0 if run.expired else nodes
+        self._top, bound = branch(
+            *self._instance, self._stack, self._top, best, self._step, nodes, run.stop
+        )
+        return bound
 
 
 @kernel
 def begin(stack: Stack, alive: Mask, is_terminal: Mask) -> int:
     """Make the whole problem the one open subproblem, and return the stack's top."""
-    _copy(stack.alive[1], alive)
-    _copy(stack.terminals[1], is_terminal)
+    copy_array(alive, stack.alive[1])
+    copy_array(is_terminal, stack.terminals[1])
     stack.bound[0], stack.bound[1] = np.inf, 0.0
     return 1
 
@@ -102,7 +93,7 @@ def branch(
     start, arcs, head = graph
     arc_cost = np.full(len(head), np.inf)
     value, rounding = _tree_cost(cost, best), Rounding(step, _ERROR)
-    while top and most_nodes:
+    while top and most_nodes and not stop[0]:
         alive, terminals, bound = stack.alive[top], stack.terminals[top], stack.bound[top]
         top -= 1
         if bound >= cutoff(rounding, value):
@@ -123,7 +114,7 @@ def branch(
             spanned = respan(graph, cost, root, is_terminal, tree)
             if _tree_cost(cost, spanned) < value:
                 value = _tree_cost(cost, spanned)
-                _copy(best, spanned)
+                copy_array(spanned, best)
         if bound >= cutoff(rounding, value):
             continue
 
@@ -135,8 +126,8 @@ def branch(
             stack.bound[0] = min(stack.bound[0], bound)
             continue
         top += 2
-        _copy(stack.alive[top], alive)
-        _copy(stack.terminals[top], terminals)
+        copy_array(alive, stack.alive[top])
+        copy_array(terminals, stack.terminals[top])
         stack.terminals[top, node] = True
         for i in range(start[node], start[node + 1]):
             alive[arcs[i]] = alive[arcs[i] ^ 1] = False
@@ -168,9 +159,3 @@ def _tree_cost(cost: Floats, tree: Mask) -> float:
     for edge in range(len(tree)):
         total += cost[edge] * tree[edge]
     return total
-
-
-@kernel
-def _copy(target: Mask, source: Mask) -> None:
-    for i in range(len(source)):  # slice assignment takes numba seconds to compile
-        target[i] = source[i]

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from stochnet.core.arrays import Floats, Mask
+from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
-from stochnet.core.graphs.arrays import Graph
+from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.heap import new_heap, pop, push
 from stochnet.core.graphs.paths import shortest_paths
 from stochnet.core.run import Run
+from stochnet.problems.network import Network
 
 MOST_STEPS = 100_000_000
 """One ascent ends after about this many arc scans, with a weaker bound that is still valid."""
@@ -25,6 +26,12 @@ def dual_ascent(
     """
     stop = np.zeros(1, dtype=np.bool_) if run is None else run.stop
     return ascend(graph, arc_cost, root, is_terminal, stop)
+
+
+def tree_bound(network: Network, root: int, terminals: Ints, run: Run) -> float:
+    """Return a lower bound on the cost of joining `terminals` to `root`."""
+    graph = network.graph
+    return dual_ascent(graph, per_arc(network.cost), root, graph.node_mask(terminals), run)[0]
 
 
 @kernel

@@ -6,7 +6,7 @@ from stochnet.algorithms.steiner.tree.construction import grow_tree
 from stochnet.core.arrays import Floats, Ints, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph
-from stochnet.core.graphs.trees import kruskal, pruned_spanning_tree
+from stochnet.core.graphs.trees import kruskal, pruned_spanning_tree, rooted
 from stochnet.core.run import Run
 
 _GAIN = 1 - 1e-12
@@ -49,22 +49,12 @@ def respan(graph: Graph, cost: Floats, root: int, is_terminal: Mask, tree: Mask)
 @kernel
 def _orient(graph: Graph, tree: Mask, root: int, is_terminal: Mask) -> tuple[Ints, Mask]:
     """Return each node's arc towards the root, and which nodes lie inside a key path."""
-    start, arcs, head = graph
-    up = np.full(len(is_terminal), -1, np.int64)
-    is_inner = np.zeros(len(is_terminal), np.bool_)
-    stack = np.full(len(is_terminal), root, np.int64)
-    depth = 1
-    while depth:
-        depth -= 1
-        node = stack[depth]
-        children = 0
-        for i in range(start[node], start[node + 1]):
-            if tree[arcs[i] >> 1] and arcs[i] != up[node]:
-                up[head[arcs[i]]] = arcs[i] ^ 1
-                stack[depth] = head[arcs[i]]
-                depth += 1
-                children += 1
-        is_inner[node] = children == 1 and not is_terminal[node]
+    order, up = rooted(graph, tree, root)
+    children, is_inner = np.full(len(up), 0, np.int64), np.zeros(len(up), np.bool_)
+    for node in order[::-1]:
+        is_inner[node] = children[node] == 1 and not is_terminal[node]
+        if up[node] >= 0:
+            children[graph.head[up[node]]] += 1
     return up, is_inner
 
 

@@ -11,7 +11,7 @@ from stochnet.algorithms.submodular.prize_steiner.dual_ascent import DualAscent
 from stochnet.algorithms.submodular.prize_steiner.moats import grow_moats
 from stochnet.algorithms.submodular.prize_steiner.trees import Prizes, Tree
 from stochnet.core.arrays import Floats, Ints, Mask
-from stochnet.core.graphs.arrays import build_graph, per_arc
+from stochnet.core.graphs.arrays import per_arc
 from stochnet.core.run import Run
 
 _MOST_BYTES = 300_000_000
@@ -85,8 +85,7 @@ class NodeBranching:
         elif (free := nodes & ~forced).any():
             score = _degrees(prizes, guide, ascent.tight) if forced.any() else prizes.prize
             chosen = prizes.graph.node_mask([int(np.where(free, score, -1).argmax())])
-            at_chosen = chosen[prizes.graph.head]
-            apart = edges & ~at_chosen[::2] & ~at_chosen[1::2]
+            apart = edges & prizes.graph.edges_within(~chosen)
             yield bound, part.restricted(nodes & ~chosen, apart, forced)
             yield bound, part.restricted(nodes, edges, forced | chosen)
         else:
@@ -95,11 +94,9 @@ class NodeBranching:
     def _within(self, part: _Part) -> tuple[Prizes, float]:
         """Return a subproblem's own instance, and the sum of the prizes outside it."""
         graph, cost, prize, root = self._prizes
-        number = np.full(graph.n_nodes, -1)
-        number[part.nodes] = np.arange(len(part.nodes))
-        inner = build_graph(len(part.nodes), number[graph.head.reshape(-1, 2)[part.edges]])
-        root = int(number[root]) if root >= 0 else root
-        lost = float(prize[number < 0].sum())
+        inner = graph.subgraph(part.nodes, part.edges)
+        root = int(part.nodes.searchsorted(root)) if root >= 0 else root
+        lost = float(prize[~graph.node_mask(part.nodes)].sum())
         return Prizes(inner, cost[part.edges], prize[part.nodes], root), lost
 
     def _some_root(self, prizes: Prizes, forced: Mask) -> int:

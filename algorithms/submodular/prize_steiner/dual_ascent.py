@@ -46,7 +46,7 @@ class DualAscent:
         )
         for i, (tail, head, amount) in enumerate(one_way):
             ends[i, :, 0], ends[i, :, 1], costs[i, :, 0] = tail, head, amount
-        edges = prizes.graph.head.reshape(-1, 2)[:, ::-1]
+        edges = prizes.graph.ends
         self._graph = build_graph(n + k + 2, np.concatenate((edges, ends.reshape(-1, 2))))
         # A hub that is a terminal ends the turn of each moat that reaches it.
         self._terminals = np.concatenate((forced, np.arange(k + 2) < k + (root < 0)))
@@ -88,5 +88,4 @@ class DualAscent:
         forced[self._optional[~extra[:k]]] = True
         if self._root < 0:  # any prize in the tree could be where the source enters it
             nodes[self._optional] = extra[2 * k : 3 * k]
-        inside = nodes[graph.head]
-        return nodes | forced, (arcs[::2] | arcs[1::2]) & inside[::2] & inside[1::2], forced
+        return nodes | forced, (arcs[::2] | arcs[1::2]) & graph.edges_within(nodes), forced

@@ -10,7 +10,7 @@ from stochnet.core.arrays import Floats, Mask
 from stochnet.core.compiled import kernel
 from stochnet.core.graphs.arrays import Graph, per_arc
 from stochnet.core.graphs.paths import shortest_paths
-from stochnet.core.graphs.trees import spanning_forest
+from stochnet.core.graphs.trees import rooted, spanning_forest
 from stochnet.core.run import Run
 
 _GAIN = 1 - 1e-12
@@ -37,8 +37,7 @@ class Prizes(NamedTuple):
 
     def spanned(self, nodes: Mask) -> Tree:
         """Return the best subtree of a cheapest forest on `nodes`."""
-        inside = nodes[self.graph.head]
-        return self.pruned(spanning_forest(self.graph, self.cost, inside[::2] & inside[1::2]))
+        return self.pruned(spanning_forest(self.graph, self.cost, self.graph.edges_within(nodes)))
 
     def grown(self, rng: np.random.Generator, noise: float) -> Tree:
         """Return the best subtree of the moats' forest, for randomly changed costs and prizes."""
@@ -74,25 +73,10 @@ def _strong_prune(
     graph: Graph, cost: Floats, prize: Floats, forest: Mask, root: int
 ) -> tuple[Mask, Mask]:
     """Keep a branch only if its prizes outweigh its edges (Johnson, Minkoff and Phillips)."""
-    start, arcs, head = graph
-    n = len(prize)
-    order, up = np.full(n, -1, np.int64), np.full(n, -2, np.int64)
-    done, count = 0, 0
-    for first in range(max(root, 0), n if root < 0 else root + 1):
-        if up[first] == -2:
-            up[first], order[count] = -1, first
-            count += 1
-        while done < count:
-            node = order[done]
-            done += 1
-            for i in range(start[node], start[node + 1]):
-                if forest[arcs[i] >> 1] and up[head[arcs[i]]] == -2:
-                    up[head[arcs[i]]], order[count] = arcs[i] ^ 1, head[arcs[i]]
-                    count += 1
-
-    worth, top = prize.copy(), order[count - 1]
-    for i in range(count - 1, -1, -1):
-        node = order[i]
+    head, n = graph.head, len(prize)
+    order, up = rooted(graph, forest, root)
+    worth, top = prize.copy(), order[-1]
+    for node in order[::-1]:
         if worth[node] > worth[top] or node == root:
             top = node
         if up[node] >= 0:
@@ -100,8 +84,8 @@ def _strong_prune(
 
     nodes, edges = np.zeros(n, np.bool_), np.zeros(len(cost), np.bool_)
     nodes[top] = True
-    for i in range(count):
-        arc = up[order[i]]
-        if arc >= 0 and nodes[head[arc]] and worth[order[i]] > cost[arc >> 1]:
-            nodes[order[i]] = edges[arc >> 1] = True
+    for node in order:
+        arc = up[node]
+        if arc >= 0 and nodes[head[arc]] and worth[node] > cost[arc >> 1]:
+            nodes[node] = edges[arc >> 1] = True
     return nodes, edges

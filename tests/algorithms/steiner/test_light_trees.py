@@ -3,7 +3,7 @@ import random
 import networkx as nx
 import pytest
 
-from stochnet.algorithms.steiner.light_trees import BALANCED, light_tree, lightness
+from stochnet.algorithms.steiner.light_trees import BALANCED, light_tree
 from stochnet.problems.network import Network
 from support import tiny
 
@@ -20,7 +20,7 @@ def check(graph, tree, roots, needed, stretch):
     assert nx.number_connected_components(light) == len(roots)
     best, got = (nx.multi_source_dijkstra_path_length(g, roots) for g in (graph, light))
     assert all(got[v] <= stretch * best[v] + 1e-9 for v in needed)
-    assert network.cost @ after <= lightness(stretch) * (network.cost @ before) + 1e-9
+    assert network.cost @ after <= (1 + 2 / (stretch - 1)) * (network.cost @ before) + 1e-9
     return network.cost @ after, max(got[v] / (best[v] or 1) for v in needed)
 
 

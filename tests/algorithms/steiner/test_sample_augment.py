@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from stochnet.algorithms.steiner.sample_augment import GrowingTree, route, sample_and_augment
+from stochnet.algorithms.steiner.sample_augment import GrowingTree, route, tree_on_sample
 from stochnet.problems.network import Network
 
 
@@ -42,9 +42,8 @@ def test_joins_cost_no_more_than_the_spanning_tree_in_the_contracted_graph(seed)
 
 def test_the_others_take_shortest_paths_to_the_tree():
     rng, graph, network = random_graph(1)
-    tree, up = sample_and_augment(
-        network.graph, network.cost, 0, np.arange(14), np.full(14, 0.3), rng
-    )
+    grown = tree_on_sample(network.graph, network.cost, 0, np.arange(14), np.full(14, 0.3), rng)
+    tree, up = grown.edges(), grown.augmented()
     nearest = nx.multi_source_dijkstra_path_length(graph, {0}.union(*network.labelled(tree)))
     for node in graph:
         edges = route(network.graph, up, node) >> 1

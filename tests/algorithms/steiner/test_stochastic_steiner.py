@@ -161,9 +161,9 @@ def test_shares_are_projected_as_by_plain_bisection(seed):
         middle = (low + high) / 2
         too_much = chance @ np.clip(wish - middle, 0, most) > cost
         low, high = np.where(too_much, middle, low), np.where(too_much, high, middle)
-    assert lagrangian._project_columns(wish, most, chance, cost) == pytest.approx(
-        np.clip(wish - low, 0, most)
-    )
+    assert lagrangian._project_columns(
+        wish, most, chance, cost, np.array([False])
+    ) == pytest.approx(np.clip(wish - low, 0, most))
 
 
 def test_a_scenario_keeps_its_name():

@@ -26,7 +26,7 @@ def test_tree_edges_are_shortest_paths(seed):
     for point in range(1, len(tree.nodes)):
         assert 0 <= tree.parent[point] < point
         ends = (labels[v] for v in tree.nodes[[point, tree.parent[point]]])
-        assert tree.length[point] == nx.dijkstra_path_length(graph, *ends)
+        assert network.cost[tree.path(point) >> 1].sum() == nx.dijkstra_path_length(graph, *ends)
         walk = tree.walk(point)
         assert [tree.nodes[point], *head[walk]] == [*head[walk ^ 1], 0]
 
@@ -38,7 +38,7 @@ def test_every_edge_of_a_cycle_is_stretched_little_on_average():
         _, tree = embedded(graph, np.arange(400), seed)
         up = {0: {0: 0.0}}
         for point, parent in itertools.islice(enumerate(tree.parent.tolist()), 1, None):
-            up[point] = {a: d + tree.length[point] for a, d in up[parent].items()} | {point: 0.0}
+            up[point] = {a: d + len(tree.path(point)) for a, d in up[parent].items()} | {point: 0.0}
         chains = [up[point] for point in np.argsort(tree.nodes).tolist()]
         for v, (one, other) in enumerate(zip(chains, chains[1:] + chains[:1], strict=True)):
             stretch[v] += min(one[a] + other[a] for a in one.keys() & other.keys()) / 30

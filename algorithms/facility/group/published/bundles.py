@@ -11,8 +11,7 @@ from stochnet.algorithms.facility.location.published.primal_dual import (
 )
 from stochnet.core.arrays import Floats, Ints
 from stochnet.core.errors import TooLargeError
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import path_edges, shortest_paths
+from stochnet.core.graphs.paths import path_edges, paths_from
 from stochnet.core.run import Run
 from stochnet.problems.distances import MOST_PAIRS, along
 from stochnet.problems.facility.group import GroupFacilityLocation
@@ -53,7 +52,7 @@ def nearest_open(problem: GroupFacilityLocation, gates: Floats) -> tuple[Floats,
     sites = problem.sites
     lengths = sites.prices(1.0, gates)
     lengths[sites.first_stub : sites.first_gate] = 0.0
-    return shortest_paths(sites.graph, per_arc(lengths), sites.graph.node_mask([sites.root]))
+    return paths_from(sites.graph, lengths, sites.root)
 
 
 def bundling_factor(problem: GroupFacilityLocation) -> float:

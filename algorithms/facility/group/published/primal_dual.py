@@ -9,8 +9,7 @@ from stochnet.algorithms.facility.group.published.bundles import add_bundles, bu
 from stochnet.algorithms.facility.group.published.moats import Ascent, Forest
 from stochnet.core.arrays import Ints
 from stochnet.core.errors import StochnetError
-from stochnet.core.graphs.arrays import per_arc
-from stochnet.core.graphs.paths import path_edges, shortest_paths
+from stochnet.core.graphs.paths import path_edges, paths_from
 from stochnet.core.registry import method
 from stochnet.core.run import Run
 from stochnet.core.stopping import checkpoint
@@ -119,15 +118,14 @@ def _rerouted(
     sites = problem.sites
     gates = np.full(len(sites), math.inf)
     gates[opened] = 0.0
-    is_root, searched_for = sites.graph.node_mask([sites.root]), None
-    bought = []
+    bought, searched_for = [], None
     for forest, neighbours, clients in zip(
         ascent.forests, trees, problem.client_numbers, strict=True
     ):
         weight = forest.weight if len(sites.stubbed) else 1.0  # only stubs make the paths differ
         if weight != searched_for:
-            arc_cost, searched_for = per_arc(sites.prices(weight, gates)), weight
-            distance, via = shortest_paths(sites.graph, arc_cost, is_root)
+            searched_for = weight
+            distance, via = paths_from(sites.graph, sites.prices(weight, gates), sites.root)
         edges, needy = [], set(clients.tolist())
         for site in forest.first_paid:
             checkpoint()

@@ -7,7 +7,7 @@ import numpy as np
 from stochnet.core.arrays import Floats
 from stochnet.core.errors import InputError
 from stochnet.core.graphs.flows import augment
-from stochnet.core.graphs.paths import shortest_paths
+from stochnet.core.graphs.paths import paths_from
 from stochnet.core.stopping import checkpoint
 from stochnet.models.steiner.layers import Layers
 
@@ -46,9 +46,7 @@ def decompose(
     paths: list[FlowPath] = []
     while True:
         checkpoint()
-        _, via = shortest_paths(
-            graph, np.where(flow > _NO_FLOW, 1.0, np.inf), graph.node_mask([source])
-        )
+        _, via = paths_from(graph, np.where(flow > _NO_FLOW, 1.0, np.inf), source)
         if via[terminal] < 0:
             total = sum(path.amount for path in paths)
             return [FlowPath(amount / total, prefix) for amount, prefix in paths], recourse_flow

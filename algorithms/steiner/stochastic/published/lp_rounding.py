@@ -14,7 +14,7 @@ from stochnet.algorithms.steiner.stochastic.published.guarantees import (
 from stochnet.algorithms.steiner.tree.primal_dual import grow_moats
 from stochnet.core.arrays import Floats, Mask, array_of
 from stochnet.core.graphs.arrays import Graph, per_arc
-from stochnet.core.graphs.paths import path_edges, shortest_paths
+from stochnet.core.graphs.paths import path_edges, paths_from, shortest_paths
 from stochnet.core.loading import load
 from stochnet.core.registry import method
 from stochnet.core.relaxation import Relaxation
@@ -72,7 +72,7 @@ def first_stage_tree(
     @cache
     def distances(node: int) -> Floats:
         checkpoint()
-        return shortest_paths(graph, per_arc(cost), graph.node_mask([node]))[0]
+        return paths_from(graph, cost, node)[0]
 
     radii = [{t: critical_radius(own, distances(t)) for t, own in one.items()} for one in paths]
     balls = [(radius, t) for one in radii for t, radius in one.items()]
