@@ -31,7 +31,7 @@ RETURNED = [Bicriterion, Recourse, Row]
 """Types that users get, and never name."""
 NEVER_BUILT = {"Comparison", "Curve", "Decomposition", "Relaxation", "Result", "Run", "Study"}
 INTERNAL = {"columns", "has_plan", "named", "of_outcomes", "plus", "promised_factor", "remarks"}
-INTERNAL |= {"allowing_for", "bind", "from_steiner", "shown_plan", "slot", "summary", "user_model"}
+INTERNAL |= {"bind", "from_steiner", "shown_plan", "slot", "summary", "user_model"}
 ONLY = {
     "Run": "check elapsed expired finished note offer offer_bicriterion prove remaining",
     "Workers": "close",
