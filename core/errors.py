@@ -22,6 +22,10 @@ class UnsuitedError(InputError):
     """A method does not apply to this input. The message names one that does."""
 
 
+class RestrictionError(UnsuitedError):
+    """A restricted model has no solution, though the problem may have one."""
+
+
 class TooLargeError(UnsuitedError):
     """The input is beyond what a method can take. The message names one that can."""
 

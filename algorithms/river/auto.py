@@ -18,9 +18,7 @@ from stochnet.problems.river import BarrierRemoval
 def auto(problem: BarrierRemoval, run: Run) -> None:
     """The optimum by dynamic programming over envelopes, or a plan and its certified gap.
 
-    The states are fathomed by the Lagrangian relaxation of the budget.
-
-    Fathoming in a dynamic program is due to Morin and Marsten (1976).
+    The states are fathomed by the Lagrangian relaxation of the budget (Morin and Marsten, 1976).
     """
     value = run.offer(problem.plan(problem.cheapest_choice()))
     affordable = problem.allowed & (problem.price <= problem.spendable)

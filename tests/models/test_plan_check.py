@@ -44,7 +44,7 @@ def test_a_solved_model_holds_true_values_that_its_objective_ignores(tmp_path):
     [(1, "upstream"), (6, "upstream"), (8, "connectivity"), (20, "connectivity")],
 )
 def test_long_chains_of_small_passabilities_cut_no_plan_off(seed, objective, monkeypatch):
-    monkeypatch.setattr("stochnet.models.methods._Attempt.solve_unpinned", lambda *_: False)
+    monkeypatch.setattr("stochnet.models.attempt.Attempt.solve_unpinned", lambda *_: False)
     rng = random.Random(seed)
     barriers = [
         sn.Barrier(

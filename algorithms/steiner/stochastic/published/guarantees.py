@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochnet.algorithms.engine.exact import solve_relaxation
 from stochnet.core.arrays import Floats
-from stochnet.core.errors import InfeasibleError
-from stochnet.core.loading import load
+from stochnet.core.errors import InfeasibleError, RestrictionError
 from stochnet.core.relaxation import Relaxation
 from stochnet.core.run import Run
 
@@ -27,16 +27,15 @@ def relaxation_to_round(problem: Any, run: Run, tree: str, general: str) -> Rela
     Only the general LP can prove budgets too low. Joining up the first stage takes money from its
     budget, so the tree LP may have no solution though a plan exists. Then the general one serves.
     """
-    methods = load("stochnet.models.methods")
     if not problem.budgets:
-        return methods.solve_relaxation(problem, run, formulation=tree)
+        return solve_relaxation(problem, run, formulation=tree)
     try:
-        unrestricted = methods.solve_relaxation(problem, run, formulation=general)
+        unrestricted = solve_relaxation(problem, run, formulation=general)
     except InfeasibleError:
         raise InfeasibleError("no plan meets the budgets, not even a fractional one") from None
     try:
-        return methods.solve_relaxation(problem, run, formulation=tree)
-    except methods.RestrictionError:
+        return solve_relaxation(problem, run, formulation=tree)
+    except RestrictionError:
         run.note("the tree-restricted LP cannot meet the budgets, so the general LP was rounded")
         return unrestricted
 
