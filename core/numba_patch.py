@@ -14,9 +14,10 @@ def apply() -> None:
     theirs = getattr(serialize, "_numba_unpickle", None)
     if theirs is None:
         return
-    array_type = serialize.dumps(np.ndarray)
+    ndarray, pickled = np.ndarray, serialize.dumps(np.ndarray)
 
     def unpickle(address: int, data: bytes, *rest: object) -> object:
-        return np.ndarray if data == array_type else theirs(address, data, *rest)
+        # No attribute is looked up here: a miss in the cache of types drops an exception too.
+        return ndarray if data == pickled else theirs(address, data, *rest)
 
     serialize._numba_unpickle = unpickle

@@ -1,5 +1,6 @@
 import _thread
 import math
+import sys
 import threading
 import time
 
@@ -46,6 +47,7 @@ def test_ctrl_c_during_the_first_call_of_a_kernel_that_returns_two_arrays():
     def interrupt():
         while not has_begun[0]:
             time.sleep(0.001)
+        sys._clear_type_cache()
         _thread.interrupt_main()
 
     has_begun = np.zeros(1, dtype=bool)
