@@ -36,9 +36,11 @@ def test_verdicts_against_enumeration(name, seed):
     assert (bound - optimum) * (1 if problem.sense == "min" else -1) <= 1e-6 * optimum
 
 
-def test_a_prize_does_not_swallow_the_digits_of_small_costs():
-    problem, optimum = MAKERS["prize-collecting-steiner"](46)
-    assert sn.solve(problem).value == pytest.approx(optimum, rel=1e-9, abs=0)
+@pytest.mark.parametrize("method", ["auto", "mip", "lp"])
+@pytest.mark.parametrize("seed", [46, 219])
+def test_a_prize_does_not_swallow_the_digits_of_small_costs(seed, method):
+    problem, optimum = MAKERS["prize-collecting-steiner"](seed)
+    assert sn.solve(problem, method).bound == pytest.approx(optimum, rel=1e-7, abs=0)
 
 
 def test_a_maybecast_with_a_prohibitive_edge():

@@ -53,14 +53,14 @@ class Matrix:
         for variable, value in zip(self.variables, (x + 0.0).tolist(), strict=True):  # no −0.0
             variable.set_value(value, skip_validation=True)
 
-    def objective(self, x: Floats) -> float:
+    def objective(self, x: Floats, *, loss: float = 1e5) -> float:
         """The program's objective at `x`.
 
-        Multiplying out a term such as prize × (1 − visit) can cost every digit of the sum. Then
-        the model's own expression is evaluated.
+        Multiplying out a term such as prize × (1 − visit) can cost every digit of the sum. If
+        the error would grow by more than the factor `loss`, the model's own expression is used.
         """
         value = self.program.objective(x)
-        if abs(self.program.offset) <= 1e5 * abs(value):
+        if abs(self.program.offset) <= loss * abs(value):
             return value
         before = [variable.value for variable in self.variables]
         self.load(x)

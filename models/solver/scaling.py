@@ -242,7 +242,7 @@ class Scaling:
         if (largest := np.abs(cost).max(initial=0.0)) * self._cost_scale > 2 * _LARGEST_COST:
             self._cost_scale = float(power_of_two(_LARGEST_COST / largest))
         at = np.where(cost == program.cost, 0.0, anchor)
-        offset = self._matrix.objective(at * self._units) - float(cost @ at)
+        offset = self._matrix.objective(at * self._units, loss=2) - float(cost @ at)
         reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[cost != 0]
         # A constant that dwarfs the rest would let the solver's relative gap swallow all of it.
         self._hidden = offset if abs(offset) > 100 * (np.abs(cost[cost != 0]) @ reach) else 0.0
