@@ -43,6 +43,12 @@ def test_a_prize_does_not_swallow_the_digits_of_small_costs(seed, method):
     assert sn.solve(problem, method).bound == pytest.approx(optimum, rel=1e-7, abs=0)
 
 
+def test_a_swap_that_pays_only_by_rounding_starts_no_cycle():
+    problem, optimum = MAKERS["penalty-facility-location"](457)
+    result = sn.solve(problem)
+    assert (result.status, result.value) == ("optimal", pytest.approx(optimum, abs=0, rel=1e-9))
+
+
 def test_a_maybecast_with_a_prohibitive_edge():
     result = sn.solve(sn.read(ROOT / "tests/fixtures/verdicts/maybecast-big-cost.json"), "mip")
     assert (result.status, result.value) == ("optimal", pytest.approx(634.796, abs=1e-3))

@@ -4,7 +4,7 @@ import numpy as np
 
 from stochnet.algorithms.facility.choices import Choices
 from stochnet.core.arrays import Mask
-from stochnet.core.compiled import kernel
+from stochnet.core.compiled import in_place, kernel
 
 
 def perturbed(is_open: Mask, rng: np.random.Generator) -> Mask:
@@ -28,6 +28,7 @@ def descend(choices: Choices, is_open: Mask, stop: Mask) -> float:
     gain, refund = np.empty(m), np.zeros(m)
     paid, first_client, next_client = np.empty(n), np.empty(m, np.int64), np.empty(n, np.int64)
     touched = np.empty(m, np.int64)
+    last, enters, leaves = np.inf, -1, -1
     while True:
         value = 0.0
         for i in range(m):
@@ -45,7 +46,10 @@ def descend(choices: Choices, is_open: Mask, stop: Mask) -> float:
             for nearer in range(start[j], k):
                 gain[facility[nearer]] += paid[j] - cost[nearer]
 
-        best, enters, leaves = 1e-12 * value, -1, -1
+        if value >= last and max(enters, leaves) >= 0:  # huge costs cancelled, and hid a loss
+            _exchange(is_open, leaves, enters)
+            return last
+        last, best, enters, leaves = value, 1e-12 * value, -1, -1
         for i in range(m):
             if gain[i] > best:
                 best, enters = gain[i], i
@@ -78,7 +82,12 @@ def descend(choices: Choices, is_open: Mask, stop: Mask) -> float:
 
         if stop[0] or (enters < 0 and leaves < 0):
             return value
-        if enters >= 0:
-            is_open[enters] = True
-        if leaves >= 0:
-            is_open[leaves] = False
+        _exchange(is_open, enters, leaves)
+
+
+@in_place
+def _exchange(is_open: Mask, enters: int, leaves: int) -> None:
+    if enters >= 0:
+        is_open[enters] = True
+    if leaves >= 0:
+        is_open[leaves] = False
