@@ -86,7 +86,10 @@ def method(problem_type: Kind, name: str) -> Callable[[F], F]:
         if not is_built_in(function):
             taken = method_named(problem_type, name)
             if taken is not None and is_built_in(taken.function):
-                raise InputError(f"the method {name!r} is built in; choose another name")
+                if name not in FORMER_NAMES:
+                    raise InputError(f"the method {name!r} is built in; choose another name")
+                former = FORMER_NAMES[name]  # the name was once free, so ours gives way
+                _methods.setdefault(problem_type, {})[former] = Method(former, taken.function)
         _methods.setdefault(problem_type, {})[name] = Method(name, function)
         return function
 

@@ -65,3 +65,11 @@ def test_a_study_that_was_stored_under_the_former_name_resumes(tmp_path):
     assert resumed.made == 0
     for study in (resumed, sn.bench(results)):
         assert [(row.method, row.value) for row in study.rows] == [("recourse-only", first.value)]
+
+
+def test_a_users_method_may_keep_the_name_that_was_free(own_registry):
+    problem = sn.generate("stochastic-steiner")
+    waiting = sn.solve(problem, "wait-and-see").value
+    sn.method(sn.StochasticSteiner, "recourse-only")(lambda problem, run: sn.solve(problem))
+    table = sn.compare(problem, ["recourse-only", "wait-and-see"])
+    assert table["recourse-only"].value < table["wait-and-see"].value == waiting
