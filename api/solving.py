@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from stochnet.algorithms.engine.exact import solve_relaxation
 from stochnet.core import registry
 from stochnet.core.errors import InfeasibleError, InputError, PlanError, listing
 from stochnet.core.gaps import OPTIMALITY_GAP, relative_gap
-from stochnet.core.loading import load
 from stochnet.core.problem import Problem
 from stochnet.core.registry import Method
 from stochnet.core.relaxation import Relaxation
@@ -70,7 +70,7 @@ def solve(
         problem = replace(**changes)
     given = {"gap": gap, "solver_options": solver_options, "log": log}
     controls = _controls(chosen, given, options)
-    check_controls(problem, solver, **controls)
+    check_controls(problem, solver, controls.get("gap"), controls.get("solver_options"))
     limit = math.inf if time_limit is None else time_limit
     if (cases := problem.cases()) is None:
         return attempt(chosen, Run(problem, limit, seed, solver, **controls), options)
@@ -152,13 +152,7 @@ def check_arguments(problem: object, time_limit: object, seed: object, solver: s
         find_backend(solver)
 
 
-def check_controls(
-    problem: Problem,
-    solver: str,
-    gap: object = None,
-    solver_options: object = None,
-    log: object = None,
-) -> None:
+def check_controls(problem: Problem, solver: str, gap: object, solver_options: object) -> None:
     check_gap(gap)
     if solver_options is not None and not isinstance(solver_options, Mapping):
         raise InputError(f"solver_options takes a dict of names and values, not {solver_options!r}")
@@ -184,7 +178,6 @@ def _carry_out(method: Method, run: Run, options: dict[str, Any]) -> None:
         raise InputError("give model= or relaxation=, not both")
     needs_one = any(p.name == "relaxation" and p.default is p.empty for p in parameters)
     if to_relax is not None or (needs_one and "relaxation" not in options):
-        solve_relaxation = load("stochnet.models.methods").solve_relaxation
         options["relaxation"] = solve_relaxation(run.problem, run, model=to_relax)
     if "relaxation" in options:
         options["relaxation"] = run.relaxation = _relaxation(options["relaxation"], run.problem)

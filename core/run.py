@@ -194,12 +194,15 @@ class Run:
 
     def subrun(self, problem: Problem, seconds: float = math.inf) -> Run:
         """Start a run on a subproblem, which ends no later than this one."""
-        run = Run(problem, min(seconds, self.remaining), self.seed, self.solver)
-        run.solver_options, run.log, run._interrupted_at = (
-            self.solver_options,
-            self.log,
-            self._interrupted_at,
+        run = Run(
+            problem,
+            min(seconds, self.remaining),
+            self.seed,
+            self.solver,
+            solver_options=self.solver_options,
+            log=self.log,
         )
+        run._interrupted_at = self._interrupted_at
         return run
 
 

@@ -53,7 +53,7 @@ def _read_in_full(path: str) -> tuple[Floats, Floats]:
 
 class Cbc(Backend):
     def solve(self, program: Program, *, integer: bool, start: dict[int, float]) -> Answer:
-        endless = np.isinf(np.where(program.cost > 0, program.lower, program.upper))
+        endless = np.isinf(program.best_bounds)
         endless[program.entries.indices] = False
         if program.cost[endless].any():  # CBC leaves at 0 a free variable that is in no row
             return Answer("infeasible or unbounded")

@@ -25,6 +25,11 @@ class Program:
     upper: Floats
     is_integer: Mask
 
+    @property
+    def best_bounds(self) -> Floats:
+        """The bound at which each column costs least. It may be infinite."""
+        return np.where(self.cost > 0, self.lower, self.upper)
+
     def objective(self, x: Floats) -> float:
         return float(self.cost @ x) + self.offset
 

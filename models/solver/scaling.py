@@ -78,7 +78,7 @@ class Scaling:
     def size_of(self, x: Floats, value: float) -> float:
         """The size against which an error in the objective counts, even if `value` is zero."""
         cost, program = self._unscaled.cost, self._matrix.program
-        anchor = np.where(program.cost > 0, program.lower, program.upper)
+        anchor = program.best_bounds
         paid = np.abs(program.cost) @ np.abs(x)
         if abs(value) <= 1e-9 * paid:  # terms have cancelled; those at their best are constants
             paid = np.abs(program.cost) @ np.abs(np.where(x == anchor, 0.0, x))
@@ -149,7 +149,7 @@ class Scaling:
         self._limit_columns(bound)
         self._scale_constraints()
         program = self._unscaled
-        anchor = np.where(program.cost > 0, program.lower, program.upper) * self._units
+        anchor = program.best_bounds * self._units
         paid = np.any([x != anchor for x in points], axis=0) & (program.lower < program.upper)
         if np.isfinite(size):
             self._ceiling = np.abs(program.cost[paid]).max(initial=100 * size)
@@ -235,7 +235,7 @@ class Scaling:
     def _scale_objective(self) -> None:
         """Cap the price of leaving a column's best bound, which can only lower the objective."""
         program = self._unscaled
-        anchor = np.where(program.cost > 0, program.lower, program.upper)
+        anchor = program.best_bounds
         cost = np.clip(program.cost, -self._ceiling, self._ceiling)
         cost = np.where(np.isfinite(anchor), cost, program.cost)
         cost[program.lower == program.upper] = 0.0
